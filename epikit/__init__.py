@@ -1,0 +1,25 @@
+"""A hands-on course in mathematical epidemiology. The usual import is `import epikit as ek`."""
+
+import importlib
+from typing import Any
+
+from epikit.data import datasets
+from epikit.data.smoothing import active_cases, smooth
+from epikit.errors import EpikitError, EpikitWarning
+
+__all__ = [
+    "EpikitError",
+    "EpikitWarning",
+    "active_cases",
+    "datasets",
+    "smooth",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Load what needs Matplotlib or ipywidgets on first use, so that a plain script does not."""
+    if name in ("plots", "explorers"):
+        return importlib.import_module(f"epikit.{name}")
+    if name == "start_lesson":
+        return importlib.import_module("epikit.explorers.notebook").start_lesson
+    raise AttributeError(f"module 'epikit' has no attribute {name!r}")

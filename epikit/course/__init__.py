@@ -1,0 +1,1 @@
+"""The command line and the exercise checks. Nothing here computes epidemiology."""

@@ -1,0 +1,77 @@
+"""The tables that come with the course. `data/README.md` has their credits and limits.
+
+Every call returns a fresh copy, so changing one harms nothing.
+"""
+
+import pandas as pd
+
+from epikit.data.shipped import shipped
+
+__all__ = [
+    "cuba",
+    "ebola",
+    "influenza_school",
+    "population",
+    "province_deaths",
+    "provinces",
+    "serial_intervals",
+]
+
+
+def _read(name: str) -> pd.DataFrame:
+    return pd.read_csv(shipped("data") / f"{name}.csv", index_col=0, encoding="utf-8")
+
+
+def _read_dated(name: str) -> pd.DataFrame:
+    table = _read(name)
+    table.index = pd.DatetimeIndex(table.index, freq="infer", name="date")
+    return table
+
+
+def cuba() -> pd.DataFrame:
+    """COVID-19 in Cuba by date of confirmation, 11 March 2020 to 3 August 2021.
+
+    `cases`, `imported`, `deaths`, `recovered` and `evacuated` are new on that day.
+    `tests_to_date` is a running total, and `active` the confirmed patients still under care.
+    """
+    table = _read_dated("cuba_daily")
+    left = table["deaths"] + table["recovered"] + table["evacuated"]
+    table["active"] = (table["cases"] - left).cumsum()
+    return table
+
+
+def provinces() -> pd.DataFrame:
+    """New COVID-19 cases a day in Cuba's 15 provinces and the Isla de la Juventud."""
+    return _read_dated("cuba_province_cases")
+
+
+def province_deaths() -> pd.DataFrame:
+    """New COVID-19 deaths a day by Cuban province, to 31 July 2020."""
+    return _read_dated("cuba_province_deaths")
+
+
+def population() -> pd.Series:
+    """Inhabitants of each Cuban province."""
+    return _read("cuba_population")["population"]
+
+
+def serial_intervals() -> pd.DataFrame:
+    """677 COVID-19 transmission pairs in China, a row each (Ali et al. 2020).
+
+    `days` runs from the infector's onset to the infectee's, and can be zero or negative.
+    `period` says when in 2020 the infector fell ill.
+    """
+    counts = _read("serial_intervals_china")
+    counts.columns = ["9–22 January", "23–29 January", "30 January–13 February"]
+    pairs = counts.reset_index().melt("days", var_name="period", value_name="pairs")
+    return pairs.loc[pairs.index.repeat(pairs["pairs"]), ["days", "period"]].reset_index(drop=True)
+
+
+def influenza_school() -> pd.DataFrame:
+    """Boys `in_bed` and `convalescent` each day, of 763, at an English boarding school in 1978."""
+    return _read_dated("influenza_school_1978")
+
+
+def ebola() -> pd.DataFrame:
+    """New confirmed Ebola cases a week in Sierra Leone's 14 districts, 2014–15."""
+    return _read_dated("ebola_sierra_leone_weekly")

@@ -1,0 +1,70 @@
+"""How a result shows in a notebook or a terminal: a heading, a small table and its cautions."""
+
+import html
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+
+def number(value: float) -> str:
+    """Write a number as a reader expects it: 1,847 or 35.41 or 0.1682."""
+    if math.isnan(value):
+        return "—"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e10 else f"{value:.4g}"
+
+
+def day(label: object, year: bool = False) -> str:
+    """Write a label of a series' index: '24 April', or 't = 44' where it has no dates."""
+    if not isinstance(label, pd.Timestamp):
+        return f"t = {label}"
+    return f"{label.day} {label.month_name()}" + (f" {label.year}" if year else "")
+
+
+def literal(markup: str) -> str:
+    """Keep Jupyter from typesetting dollar signs in this HTML as mathematics."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
+
+
+def note(text: str, heading: str = "Caution", colour: str = "#E69F00") -> str:
+    """HTML for a calm, boxed remark. The text is escaped."""
+    style = (
+        f"border-left:4px solid {colour};background:{colour}1f;"
+        "padding:.4em .8em;margin:.4em 0;line-height:1.45;white-space:pre-wrap"
+    )
+    return literal(f'<div style="{style}"><b>{html.escape(heading)}.</b> {html.escape(text)}</div>')
+
+
+def notes(cautions: Iterable[str]) -> str:
+    """HTML for a list of cautions."""
+    return "".join(note(caution) for caution in cautions)
+
+
+def table_html(table: pd.DataFrame) -> str:
+    """HTML for a table, with readable numbers and its text escaped."""
+    return literal(table.to_html(float_format=number, na_rep="—", border=0))
+
+
+class Shown:
+    """Base of results. Declare a subclass with `@dataclass(frozen=True, repr=False, eq=False)`."""
+
+    def summary(self) -> pd.DataFrame:
+        """The result as a small table."""
+        raise NotImplementedError
+
+    def _heading(self) -> str:
+        raise NotImplementedError
+
+    def _table(self) -> pd.DataFrame:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        table = self._table().to_string(float_format=number, na_rep="—")
+        cautions = [f"Caution: {caution}" for caution in getattr(self, "cautions", ())]
+        return "\n".join([self._heading(), table, *cautions])
+
+    def _repr_html_(self) -> str:
+        heading = literal(f"<p><b>{html.escape(self._heading())}</b></p>")
+        return heading + table_html(self._table()) + notes(getattr(self, "cautions", ()))

@@ -1,0 +1,1 @@
+"""From data to estimates: fits, comparisons and forecasts. Nothing here draws."""

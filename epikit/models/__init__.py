@@ -1,0 +1,1 @@
+"""Parameters in, numbers out. Nothing here reads a file or fits."""

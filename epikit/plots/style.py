@@ -1,0 +1,132 @@
+"""The look that all pictures share: colours, line styles, axes and legends.
+
+Colours are Okabe and Ito's, which stay distinct for colour-blind readers. Observed values are
+dark dots or grey bars, what happened later is hollow dots, a fit is a solid line and a forecast
+a dashed one.
+"""
+
+import textwrap
+from typing import Any
+
+import matplotlib.dates as mdates
+import numpy as np
+import pandas as pd
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from epikit.display import number
+
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, WINE, OLIVE = "#CC79A7", "#56B4E9", "#882255", "#999933"
+INK, GREY, LIGHT = "#222222", "#777777", "#C8C8C8"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, WINE, OLIVE)
+
+OBSERVED: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "color": INK, "zorder": 3}
+LATER: dict[str, Any] = {**OBSERVED, "ms": 4, "mfc": "white", "mew": 0.9}
+GUIDE: dict[str, Any] = {"color": GREY, "lw": 1, "ls": ":"}
+
+SETTINGS: Any = {
+    "figure.figsize": (8, 4),
+    "figure.dpi": 100,
+    "figure.facecolor": "white",
+    "font.size": 10,
+    "axes.titlesize": 11,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "grid.color": "#ECECEC",
+    "lines.linewidth": 2,
+    "legend.fontsize": 9,
+    "legend.framealpha": 0.85,
+    "legend.edgecolor": "none",
+}
+
+
+def axes(ax: Axes | None = None) -> Axes:
+    """The Axes given, or those of a new figure."""
+    return panels(1, 1)[0] if ax is None else ax
+
+
+def panels(
+    rows: int, columns: int, size: tuple[float, float] | None = None, **options: Any
+) -> list[Axes]:
+    """The Axes of a new figure, row by row. Options go to `plt.subplots`."""
+    import matplotlib.pyplot as plt  # Explorers do without pyplot, which picks a window system.
+
+    size = size or (8 if columns == 1 else 9.5, 4 if rows == 1 else 2.9 * rows)
+    _, grid = plt.subplots(
+        rows, columns, figsize=size, layout="constrained", squeeze=False, **options
+    )
+    return list(grid.flat)
+
+
+def plain(text: object) -> str:
+    """Text that Matplotlib shows as typed: no mathematics between $ signs, no hidden label."""
+    escaped = str(text).replace("$", r"\$")
+    return " " + escaped if escaped.startswith("_") else escaped
+
+
+def title(ax: Axes, text: str) -> None:
+    """Give the picture a title, as typed, folded to the width of its panel."""
+    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    ax.set_title(plain(textwrap.fill(text, max(24, int(inches * 11.5)))), loc="left")
+
+
+def legend(ax: Axes, loc: Any = "upper left", **options: Any) -> None:
+    """Add a legend at a fixed place, so that it does not jump when a slider moves."""
+    ax.legend(loc=loc, **options)
+
+
+def time_axis(ax: Axes, index: pd.Index, ticks: int = 7) -> None:
+    """Label the horizontal axis with the index's dates, or as days where it has none."""
+    if not isinstance(index, pd.DatetimeIndex):
+        ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
+        ax.set_xlabel("Day")
+        return
+    first, last = index.min(), index.max()
+    span = (last - first).days
+    if span > 150:
+        months = next((m for m in (1, 2, 3, 4, 6) if span / 30.4 / m <= ticks), 0)
+        years = mdates.YearLocator(int(span / 365 / ticks) + 1)
+        ax.xaxis.set_major_locator(mdates.MonthLocator(range(1, 13, months)) if months else years)
+        ax.xaxis.set_major_formatter(mdates.DateFormatter("%b\n%Y" if months else "%Y"))
+        ax.set_xlabel("")
+        return
+    step = next((d for d in (1, 2, 4, 7, 14, 21, 28) if span / d < ticks), 56)
+    ax.set_xticks(mdates.date2num(pd.date_range(first, last, freq=f"{step}D").to_numpy()))
+    ax.xaxis.set_major_formatter(
+        FuncFormatter(lambda x, _: f"{mdates.num2date(x):%d %b}".lstrip("0"))
+    )
+    ax.set_xlabel(str(first.year) if first.year == last.year else f"{first.year}–{last.year}")
+
+
+def count_axis(ax: Axes, label: str, top: float | None = None, log: bool = False) -> None:
+    """Label the vertical axis as counts, from zero (or on a logarithmic scale) up to `top`."""
+    ax.set_ylabel(label)
+    if log:
+        ax.set_yscale("log")
+        ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.set_ylim(None if log else 0, top)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+
+
+def bars(ax: Axes, cases: pd.Series, label: str | None = None, colour: str = LIGHT) -> None:
+    """Draw counts as touching bars. One outline is far quicker than a rectangle for each."""
+    dated = isinstance(cases.index, pd.DatetimeIndex)
+    if dated:
+        ax.xaxis.update_units(cases.index.to_numpy())
+    x = mdates.date2num(cases.index.to_numpy()) if dated else cases.index.to_numpy(dtype=float)
+    half = (x[1] - x[0]) / 2 if len(x) > 1 else 0.5
+    edges, heights = np.append(x - half, x[-1] + half), np.append(cases.to_numpy(), 0)
+    ax.fill_between(edges, heights, step="post", color=colour, lw=0, label=label)
+
+
+def _short(value: float) -> str:
+    if abs(value) >= 1e6:
+        return f"{value / 1e6:,.4g} M"
+    return f"{value / 1e3:.4g} k" if abs(value) >= 1e5 else number(value)

@@ -1,0 +1,18 @@
+import matplotlib.pyplot as plt
+import pytest
+
+import epikit as ek
+
+plt.switch_backend("agg")
+
+
+@pytest.fixture
+def cuba():
+    """New cases on the 61 days of the first paper."""
+    return ek.datasets.cuba()["cases"].iloc[:61]
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")

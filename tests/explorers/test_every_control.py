@@ -1,0 +1,54 @@
+"""Find every explorer, and take each control to both ends and through every option."""
+
+import ipywidgets as widgets
+import pytest
+
+import epikit as ek
+
+NAMES = [name for name in ek.explorers.__all__ if name.islower()]
+
+
+def positions(widget):
+    if isinstance(widget, widgets.Dropdown):
+        return [each[1] if isinstance(each, tuple) else each for each in widget.options]
+    if isinstance(widget, widgets.Checkbox):
+        return [not widget.value]
+    if isinstance(widget, widgets.FloatLogSlider):
+        return [10**widget.min, 10**widget.max]
+    return [widget.min, widget.max]
+
+
+def assert_sound(explorer, where):
+    assert explorer.error is None or isinstance(explorer.error, ek.EpikitError), where
+    assert explorer.sentence.endswith((".", "?")), where
+    assert not {"nan", "inf", "nan%", "None"} & set(explorer.sentence.replace(".", " ").split())
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_control_draws_a_new_picture(name):
+    explorer = getattr(ek.explorers, name)()
+    assert explorer.error is None
+    first, defaults = explorer.picture, explorer.values
+    for control, widget in explorer.controls.items():
+        for position in positions(widget):
+            if position != widget.value:
+                before = explorer.picture
+                widget.value = position
+                assert_sound(explorer, (control, position))
+                assert explorer.picture != before or explorer.error, (control, position)
+        explorer.buttons["Reset"].click()
+        assert explorer.values == defaults
+        assert explorer.picture == first, f"{control} left a trace in the picture"
+    for label, button in explorer.buttons.items():
+        before = explorer.picture
+        button.click()
+        assert explorer.error is None, label
+        assert label == "Reset" or explorer.picture != before, label
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("end", [0, -1])
+def test_all_controls_at_one_end(name, end):
+    explorer = getattr(ek.explorers, name)()
+    explorer.set(**{key: positions(widget)[end] for key, widget in explorer.controls.items()})
+    assert_sound(explorer, explorer.values)
