@@ -6,12 +6,19 @@ from typing import Any
 from epikit.data import datasets
 from epikit.data.smoothing import active_cases, smooth
 from epikit.errors import EpikitError, EpikitWarning
+from epikit.inference.fit import Fit
+from epikit.inference.growth import fit_growth, r0_from_growth
+from epikit.models.curves import growth_curve
 
 __all__ = [
     "EpikitError",
     "EpikitWarning",
     "active_cases",
     "datasets",
+    "Fit",
+    "fit_growth",
+    "growth_curve",
+    "r0_from_growth",
     "smooth",
 ]
 

@@ -1,0 +1,90 @@
+"""A fitting problem: what was observed, what predicts it, and where to search."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from epikit.errors import EpikitError, check_choice
+from epikit.models.ranges import Range
+
+Bounds = Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Parameters travel as `x`: on the scale of the search, a row for each set.
+
+    Attributes
+    ----------
+    model
+        From parameters by name (columns) to predictions, a row for each set.
+    ranges
+        Of the free parameters.
+    busy
+        The observations that say how large the noise is. Empty days before the first case and
+        after the last fit almost perfectly, and would make it look smaller.
+    """
+
+    model: Callable[[Mapping[str, Any]], np.ndarray]
+    observed: np.ndarray
+    ranges: Mapping[str, Range]
+    fixed: Mapping[str, float]
+    busy: np.ndarray
+
+    @cached_property
+    def limits(self) -> np.ndarray:
+        """Two rows: the lowest and the highest x."""
+        return self.encode({name: [each.low, each.high] for name, each in self.ranges.items()})
+
+    def encode(self, values: Mapping[str, Any]) -> np.ndarray:
+        """From parameters by name to x."""
+        columns = [each.encode(values[name]) for name, each in self.ranges.items()]
+        return np.stack(np.broadcast_arrays(*columns), axis=-1)
+
+    def decode(self, x: np.ndarray) -> dict[str, Any]:
+        """From x to all the parameters by name, the fixed ones included."""
+        free = {name: each.decode(x[..., i]) for i, (name, each) in enumerate(self.ranges.items())}
+        return {**free, **self.fixed}
+
+    def predict(self, x: np.ndarray) -> np.ndarray:
+        """Predictions, in the shape of x but for the last axis. A failure predicts a huge value."""
+        with np.errstate(all="ignore"):
+            found = self.model(self.decode(x.reshape(-1, 1, x.shape[-1])))
+        return np.fmin(found, 1e70).reshape(*x.shape[:-1], -1)
+
+    def nudges(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x followed by a copy with each parameter moved a little, and the size of each move."""
+        steps = np.where(x + 1e-6 > self.limits[1], -1e-6, 1e-6)
+        size = x.shape[-1]
+        return x[..., None, :] + np.eye(size + 1, size, -1) * steps[..., None, :], steps
+
+    def jacobian(self, x: np.ndarray, transform: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """Derivatives of `transform(prediction)`: observations down, parameters across."""
+        nudged, steps = self.nudges(x)
+        found = transform(self.predict(nudged))
+        return np.swapaxes((found[..., 1:, :] - found[..., :1, :]) / steps[..., None], -1, -2)
+
+
+def narrow(ranges: Mapping[str, Range], bounds: Bounds | None) -> dict[str, Range]:
+    """The ranges with a user's bounds in place. An open end keeps the range's own limit."""
+    result = dict(ranges)
+    for name, pair in (bounds or {}).items():
+        own = ranges[check_choice("free parameter in bounds", name, ranges)]
+        try:
+            low, high = (float(each) for each in pair)
+        except (TypeError, ValueError):
+            raise EpikitError(f"The bounds of {name} must be two numbers, (low, high).") from None
+        # A positive parameter may go anywhere above zero; the others have limits by definition.
+        positive = own.log and not own.shift
+        low = low if positive and low > 0 else max(low, own.low)
+        high = high if own.log and high != np.inf else min(high, own.high)
+        if not low < high:
+            raise EpikitError(
+                f"The bounds {pair} leave {name} no room: it runs from {own.low:g} to "
+                f"{own.high:g}, and low must be below high. To pin it, fix it instead."
+            )
+        result[name] = replace(own, low=low, high=high)
+    return result
