@@ -8,6 +8,8 @@ from epikit.data.smoothing import active_cases, smooth
 from epikit.errors import EpikitError, EpikitWarning
 from epikit.inference.fit import Fit
 from epikit.inference.growth import fit_growth, r0_from_growth
+from epikit.inference.mixed.fitting import fit_mixed
+from epikit.inference.mixed.result import MixedFit
 from epikit.models.curves import growth_curve
 
 __all__ = [
@@ -16,7 +18,9 @@ __all__ = [
     "active_cases",
     "datasets",
     "Fit",
+    "MixedFit",
     "fit_growth",
+    "fit_mixed",
     "growth_curve",
     "r0_from_growth",
     "smooth",

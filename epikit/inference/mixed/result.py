@@ -1,0 +1,182 @@
+"""The result of fitting the mixed model."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from epikit.data.series import labels_at, period_name
+from epikit.display import Shown
+from epikit.errors import EpikitError, check_whole
+from epikit.inference.mixed import intervals
+from epikit.inference.mixed.algorithm import Estimate
+from epikit.inference.mixed.linear import noise
+from epikit.inference.mixed.model import PARAMETERS, Model, curves, positive
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MixedFit(Shown):
+    """Richards curves fitted to all regions at once. t counts periods, from 0 on the first date.
+
+    Attributes
+    ----------
+    observed
+        Cumulative cases by date, a column a region.
+    covariance, random
+        The structure of the random effects, and the parameters that have one.
+    cautions
+        Reasons not to trust the fit as it stands, in plain words.
+    """
+
+    observed: pd.DataFrame
+    covariance: str
+    random: tuple[str, ...]
+    _names: list[str]  # of the fixed effects
+    _fitted: pd.Index  # the regions that have cases
+    _model: Model
+    _found: Estimate
+    cautions: tuple[str, ...] = ()
+
+    @property
+    def params(self) -> pd.Series:
+        """The fixed effects. A covariate's slope is named like 'final_size:population'."""
+        return pd.Series(self._found.beta, self._names, name="fixed effects", copy=True)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the search settled. If not, a caution says so."""
+        return self._found.converged
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood, in the approximation of Lindstrom and Bates."""
+        return self._found.loglik
+
+    @property
+    def aic(self) -> float:
+        """−2 log-likelihood + 2k, where k counts fixed effects, variances and correlations."""
+        return -2 * self.loglik + 2 * self._estimated
+
+    @property
+    def bic(self) -> float:
+        """−2 log-likelihood + k·ln(n), with n observations over all regions."""
+        return -2 * self.loglik + self._estimated * math.log(self._model.n)
+
+    @property
+    def noise_sd(self) -> float:
+        """σ, the standard deviation of a cumulative count about its region's curve."""
+        return math.sqrt(noise(self._model, self._found.penalised))
+
+    @property
+    def regions(self) -> pd.DataFrame:
+        """Each region's four parameters. One without cases has a final size of 0, and no others."""
+        return self._by_region(positive(self._found.near.phi)[0]).fillna({"final_size": 0.0})
+
+    @property
+    def random_effects(self) -> pd.DataFrame:
+        """How far each region lies from what the fixed effects and its covariates predict."""
+        # b_i = φ_i − A_i·β
+        effects = self._found.near.phi - self._model.design @ self._found.beta
+        return self._by_region(effects)[list(self.random)]
+
+    @property
+    def correlation(self) -> pd.DataFrame:
+        """The model's correlations of the random effects; NaN where a variance has collapsed."""
+        table = pd.DataFrame(intervals.correlation(self._found.g), PARAMETERS, PARAMETERS)
+        return table.loc[list(self.random), list(self.random)]
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Observed less fitted cumulative cases; NaN before a region's first case."""
+        fitted = self.cumulative(np.arange(len(self.observed))).to_numpy()
+        return (self.observed - fitted).where(self.observed.cummax() > 0)
+
+    def cumulative(self, t: Any) -> pd.DataFrame:
+        """Each region's fitted running total at period(s) `t`, by date."""
+        t = _periods(t)
+        values = curves(t, self._found.near.phi).T
+        table = pd.DataFrame(values, labels_at(self.observed, t), self._fitted)
+        return table.reindex(columns=self.observed.columns, fill_value=0.0)
+
+    def typical(self, t: Any) -> pd.Series:
+        """The curve of the fixed effects, by date: no random effects, and average covariates."""
+        t = _periods(t)
+        values = curves(t, self._found.beta[None, :4])[0]
+        return pd.Series(values, labels_at(self.observed, t), name="typical")
+
+    def forecast(self, horizon: int = 7) -> pd.DataFrame:
+        """Each region's curve over the periods after the data: cumulative cases, by date."""
+        horizon = check_whole("horizon", horizon, 1, 5000)
+        return self.cumulative(len(self.observed) + np.arange(horizon))
+
+    def summary(self) -> pd.DataFrame:
+        """Fixed effects, standard deviations and correlations, with errors and 95% intervals.
+
+        The model takes the residuals to be independent. Those of cumulative counts are far from
+        it, so the standard errors are too small and the intervals too narrow.
+        """
+        fixed = intervals.fixed_effects(self._model, self._found, self._names)
+        return pd.concat([fixed, intervals.variance_components(self._model, self._found)])
+
+    def likelihood_ratio(self, simpler: "MixedFit") -> pd.Series:
+        """Test a special case of this model against it: `statistic`, `df` and `p_value`.
+
+        A small p-value speaks for this, the larger model. It is only a guide: dependent residuals
+        make it too small, and testing a variance against zero makes it too large.
+        """
+        if not isinstance(simpler, MixedFit):
+            raise EpikitError("likelihood_ratio needs another result of fit_mixed to compare with.")
+        if not self.observed.equals(simpler.observed):
+            raise EpikitError(
+                "The two fits are not to the same data, so their likelihoods cannot be compared. "
+                "Fit both to one table."
+            )
+        if simpler._extends(self):
+            raise EpikitError(
+                "The fit in brackets must be the simpler one. Swap them: "
+                "larger.likelihood_ratio(simpler)."
+            )
+        if not self._extends(simpler):
+            raise EpikitError(
+                "The fits are not nested: one must have all the random effects, correlations and "
+                "covariates of the other, and more. Compare their aic instead."
+            )
+        statistic = 2 * (self.loglik - simpler.loglik)
+        df = self._estimated - simpler._estimated
+        test = {"statistic": statistic, "df": df, "p_value": stats.chi2.sf(statistic, df)}
+        return pd.Series(test, name="likelihood ratio")
+
+    def _extends(self, other: "MixedFit") -> bool:
+        """Whether the other model is this one with some parameters held at zero."""
+        mine, theirs = (np.moveaxis(fit._model.design, 2, 0) for fit in (self, other))
+        return (
+            self._estimated > other._estimated
+            and bool((self._model.free >= other._model.free).all())
+            and all(any(np.array_equal(a, b) for a in mine) for b in theirs)
+        )
+
+    @property
+    def _estimated(self) -> int:
+        return len(self._names) + int(np.tril(self._model.free).sum()) + 1
+
+    def _by_region(self, values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values, self._fitted, PARAMETERS).reindex(self.observed.columns)
+
+    def _heading(self) -> str:
+        return (
+            f"Mixed Richards model of {len(self._fitted)} regions over {len(self.observed)} "
+            f"{period_name(self.observed)}s: log-likelihood {self.loglik:,.2f}, AIC {self.aic:,.2f}"
+        )
+
+
+def _periods(t: Any) -> np.ndarray:
+    periods = np.atleast_1d(t)
+    if periods.dtype.kind not in "iuf" or periods.ndim > 1 or not (abs(periods) <= 10_000).all():
+        raise EpikitError(
+            "t must be a number or a list of numbers, up to 10,000: periods since the first date, "
+            "such as range(72)."
+        )
+    return periods
