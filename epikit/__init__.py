@@ -4,6 +4,7 @@ import importlib
 from typing import Any
 
 from epikit.data import datasets
+from epikit.data.reader import read_cases, read_regions
 from epikit.data.smoothing import active_cases, smooth
 from epikit.errors import EpikitError, EpikitWarning
 from epikit.inference.fit import Fit
@@ -23,6 +24,8 @@ __all__ = [
     "fit_mixed",
     "growth_curve",
     "r0_from_growth",
+    "read_cases",
+    "read_regions",
     "smooth",
 ]
 

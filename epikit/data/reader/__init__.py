@@ -1,0 +1,6 @@
+"""Read case files as people really have them. `reading.py` lists the steps in order."""
+
+from epikit.data.reader.reading import choices, read_cases, read_regions
+from epikit.data.reader.request import Ambiguous
+
+__all__ = ["Ambiguous", "choices", "read_cases", "read_regions"]

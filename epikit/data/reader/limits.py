@@ -1,0 +1,22 @@
+"""How large a file may be. Each limit is checked before the work that it guards."""
+
+from epikit.errors import EpikitError
+
+LIMITS = {
+    "bytes": 150_000_000,
+    "bytes when unpacked": 150_000_000,
+    "rows": 2_000_000,
+    "columns": 20_000,
+    "cells": 30_000_000,
+}
+SPAN_YEARS = 100
+GAP_YEARS = 10
+
+
+def check_size(amount: int, unit: str) -> None:
+    """Refuse a table that is over one of the limits."""
+    if amount > LIMITS[unit]:
+        raise EpikitError(
+            f"The table is too large: it has more than {LIMITS[unit]:,} {unit}. "
+            "Save only the regions, dates and columns that you need to a new file."
+        )

@@ -1,0 +1,85 @@
+"""From the text of counts to numbers, whichever mark groups the thousands."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from epikit.data.reader.request import Ambiguous, Request
+from epikit.data.reader.words import fold
+
+_BLANKS = {"", ".", "..", "...", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null"}
+_BLANKS |= {"none", "nd", "n/d", "n.d.", "s/d", "sd", "s/i", "sin dato", "sin datos"}
+_LARGEST = 1e13
+_SPACED = re.compile(r"(?<=\d)[ '’\u00a0\u2009\u202f](?=\d{3}(?!\d))")
+_SCIENTIFIC = re.compile(r"[+-]?\d+([.,]\d+)?[eE][+-]?\d{1,3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d+)?"),
+    ",": re.compile(r"[+-]?([1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|\d+)(\.\d+)?"),
+}
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell says that there is no value."""
+    return fold(cell) in _BLANKS
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either mark."""
+    return any(math.isfinite(_value(cell, mark)) for mark in ".,")
+
+
+def to_numbers(cells: np.ndarray, separator: str | None, request: Request) -> np.ndarray:
+    """The cells' values: NaN for a blank, and infinity for what is not a number."""
+    codes, texts = pd.factorize(cells)
+    dot, comma = (np.array([_value(text, mark) for text in texts]) for mark in ".,")
+    mark = request.thousands or _thousands_mark(texts, dot, comma, separator, request)
+    return (dot if mark == "." else comma)[codes]
+
+
+def _value(cell: str, thousands: str) -> float:
+    if len(cell) < 13 and cell.isdecimal():
+        return float(cell)
+    if is_blank(cell):
+        return math.nan
+    text = _SPACED.sub("", cell).replace("−", "-").removeprefix("'").rstrip("*")
+    if _SCIENTIFIC.fullmatch(text):
+        value = float(text.replace(",", "."))
+    elif _GROUPED[thousands].fullmatch(text):
+        value = float(text.replace(thousands, "").replace(",", "."))
+    else:
+        return math.inf
+    return value if abs(value) < _LARGEST else math.inf
+
+
+def _thousands_mark(
+    texts: np.ndarray, dot: np.ndarray, comma: np.ndarray, separator: str | None, request: Request
+) -> str:
+    """Choose between two readings of the same texts: `dot` and `comma` as the thousands mark."""
+    fails_dot, fails_comma = np.isinf(dot).sum(), np.isinf(comma).sum()
+    either = np.isfinite(dot) & np.isfinite(comma)
+    doubtful = either & (dot != comma)
+    if fails_dot != fails_comma or not doubtful.any():
+        return "." if fails_dot < fails_comma else ","
+    example = texts[doubtful][0]
+    mark = "." if "." in example else ","
+    plain = np.abs(dot[either & ~doubtful])
+    # Counts are whole, so 1.010 among counts such as 987 is a thousand and ten.
+    among_counts = plain.any() and 100 <= plain.max() < 1000
+    # Where semicolons part the cells the decimal mark is a comma, and where commas do, a point.
+    customary = (separator, mark) in ((";", "."), (",", ","))
+    padded = all(text.endswith("000") for text in texts[doubtful])  # 5.000 may well be 5
+    mixed = not all(mark in text for text in texts[doubtful])
+    if mixed or not (among_counts or (customary and not padded)):
+        raise Ambiguous(
+            f"The count {example!r} has a mark that may group thousands or start decimals.",
+            "thousands",
+            f"What does {example} mean in this file?",
+            {
+                f"the whole number {example.replace(mark, '')}": mark,
+                "a number with three decimals": "," if mark == "." else ".",
+            },
+        )
+    request.note(f"Counts such as {example} were read as thousands: {example.replace(mark, '')}.")
+    return mark
