@@ -6,26 +6,63 @@ from typing import Any
 from epikit.data import datasets
 from epikit.data.reader import read_cases, read_regions
 from epikit.data.smoothing import active_cases, smooth
-from epikit.errors import EpikitError, EpikitWarning
+from epikit.errors import EpikitError, EpikitWarning, quietly
+from epikit.inference.backtesting import backtest, scoreboard
+from epikit.inference.bracketing import bracket
+from epikit.inference.comparison import compare, cone
 from epikit.inference.fit import Fit
+from epikit.inference.forecasting import flat_forecast, forecast
 from epikit.inference.growth import fit_growth, r0_from_growth
+from epikit.inference.intervals import compare_generation_times, fit_generation_time
+from epikit.inference.mechanistic import fit_model, fit_sir
 from epikit.inference.mixed.fitting import fit_mixed
 from epikit.inference.mixed.result import MixedFit
+from epikit.inference.prediction import Forecast
+from epikit.inference.reproduction import estimate_rt, ratio_rt
+from epikit.inference.trend import growth_rate
+from epikit.models import branching
+from epikit.models.compartments import SEAIR, SEIR, SI, SIR, SIS
 from epikit.models.curves import growth_curve
+from epikit.models.custom import Model
+from epikit.models.generation_time import GenerationTime
 
 __all__ = [
+    "SEAIR",
+    "SEIR",
+    "SI",
+    "SIR",
+    "SIS",
     "EpikitError",
     "EpikitWarning",
-    "active_cases",
-    "datasets",
     "Fit",
+    "Forecast",
+    "GenerationTime",
     "MixedFit",
+    "Model",
+    "active_cases",
+    "backtest",
+    "bracket",
+    "branching",
+    "compare",
+    "compare_generation_times",
+    "cone",
+    "datasets",
+    "estimate_rt",
+    "fit_generation_time",
     "fit_growth",
     "fit_mixed",
+    "fit_model",
+    "fit_sir",
+    "flat_forecast",
+    "forecast",
     "growth_curve",
+    "growth_rate",
+    "quietly",
     "r0_from_growth",
+    "ratio_rt",
     "read_cases",
     "read_regions",
+    "scoreboard",
     "smooth",
 ]
 

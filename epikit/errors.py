@@ -3,9 +3,13 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterable
-from numbers import Real
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral, Real
 from typing import Any
+
+_QUIET = ContextVar("quiet", default=False)  # Unlike a warnings filter, it is safe in threads.
 
 
 class EpikitError(ValueError):
@@ -18,8 +22,18 @@ class EpikitWarning(UserWarning):
 
 def warn(cautions: Iterable[str]) -> None:
     """Raise each caution as a warning, on behalf of the public function that calls this."""
-    for caution in cautions:
+    for caution in () if _QUIET.get() else cautions:
         warnings.warn(caution, EpikitWarning, stacklevel=3)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Within `with quietly():` cautions are not announced. Each result still lists its own."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
 
 
 def check_number(
@@ -54,3 +68,10 @@ def check_choice(name: str, value: Any, options: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(value).lower(), known, n=1)
     guess = f" Did you mean {nearest[0]!r}?" if nearest else ""
     raise EpikitError(f"Unknown {name} {value!r}.{guess} The choices are: {', '.join(known)}.")
+
+
+def check_seed(seed: Any) -> int | None:
+    """Return a seed for NumPy's generator: a whole number, or None for a fresh one."""
+    if seed is None or (isinstance(seed, Integral) and int(seed) >= 0):
+        return None if seed is None else int(seed)
+    raise EpikitError(f"seed must be a whole number, zero or more, not {seed!r}.")

@@ -82,6 +82,19 @@ def labels_after(cases: pd.Series | pd.DataFrame, horizon: int) -> pd.Index:
     return labels_at(cases, len(cases) + np.arange(horizon))
 
 
+def check_later(earlier: pd.Series | pd.DataFrame, later: Cases) -> pd.Series:
+    """Check the counts that came after a series, and give them their dates."""
+    series = as_cases(later, "later")
+    labels = labels_after(earlier, len(series))
+    dated = all(isinstance(each, pd.DatetimeIndex) for each in (series.index, labels))
+    if dated and (series.index != labels).any():
+        raise EpikitError(
+            f"The later counts must follow on from the data, one each {period_name(earlier)} from "
+            f"{day(labels[0], year=True)}. These start on {day(series.index[0], year=True)}."
+        )
+    return series.set_axis(labels)
+
+
 def first_case(cases: pd.Series) -> int:
     """The period in which the running total first rises above zero."""
     started = cases.to_numpy().cumsum() > 0

@@ -1,4 +1,4 @@
-"""Series made from a case series: its smoothed version, and the patients still under care."""
+"""Series made from a case series: smoothed, corrected, or as patients still under care."""
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,12 @@ def smooth(cases: Cases, window: int = 7) -> pd.Series:
             weights[[0, -1]] = 0.5
         smoothed[t] = np.average(total[t - reach : t + reach + 1], weights=weights)
     return pd.Series(np.diff(smoothed, prepend=0), series.index, name=series.name)
+
+
+def absorb_corrections(cases: pd.Series) -> pd.Series:
+    """Take each negative count off the counts just before it, which keeps the total."""
+    total = np.minimum.accumulate(cases.to_numpy().cumsum()[::-1])[::-1]
+    return pd.Series(np.diff(np.maximum(total, 0), prepend=0), cases.index, name=cases.name)
 
 
 def active_cases(cases: Cases, stay_days: float = 16) -> pd.Series:

@@ -2,7 +2,6 @@
 
 import base64
 import html
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal
@@ -11,7 +10,7 @@ import ipywidgets as widgets
 import matplotlib as mpl
 
 from epikit import display
-from epikit.errors import EpikitError, EpikitWarning, check_choice
+from epikit.errors import EpikitError, check_choice, quietly
 from epikit.explorers.controls import Action, Control, Toggle
 from epikit.plots import style
 from epikit.plots.canvas import SINGLE, Canvas, Layout
@@ -126,8 +125,7 @@ class Explorer:
         """Do the work; if it fails, put the reason where the picture and its sentence were."""
         self.error = None
         self._busy.layout.visibility = "visible"
-        with warnings.catch_warnings(), mpl.rc_context(style.SETTINGS):
-            warnings.simplefilter("ignore", EpikitWarning)
+        with quietly(), mpl.rc_context(style.SETTINGS):
             try:
                 work()
             except Exception as error:  # A widget's callback would swallow it unseen.

@@ -54,10 +54,10 @@ def doubt_about_the_end(fit: Fit) -> str | None:
     if math.isinf(fit.final_size):
         return None
     since_peak = len(fit.observed) - 1 - fit.inflection
-    if since_peak < 0:
+    if not since_peak >= 0:
         reason = "the data end before the peak of the fitted curve"
     elif fit.params.get("shape", 0) > 9.9 and since_peak < 7:
-        reason = f"the curve stops abruptly, on the strength of the last few {period_name(fit.observed)}s"
+        reason = "the curve stops abruptly, on the strength of the last few counts"
     elif _error_of_cases_to_come(fit) > 0.35 * fit.final_size:
         reason = "very different final sizes fit almost equally well"
     else:
@@ -91,3 +91,45 @@ def _error_of_cases_to_come(fit: Fit) -> float:
     variance = gap @ gap / max(problem.busy.sum() - len(steps), 1)
     information = inverse_information(problem.jacobian(solution.x, new)[:, free])
     return math.sqrt(max(variance * gradient @ information @ gradient, 0))
+
+
+def doubt_about_the_parameters(fit: Fit) -> str | None:
+    """Which of a compartment fit's parameters the data cannot pin down or tell apart, if any."""
+    problem, solution = fit._problem, fit._solution
+    names = np.array(list(problem.ranges))
+    # How the curve responds to a 1% change in each parameter: they are searched as logarithms.
+    jacobian = problem.jacobian(solution.x, lambda predicted: predicted)
+    responses = np.linalg.norm(jacobian, axis=0)
+    noise = max(fit.rmse, 1e-4 * np.abs(problem.observed).max())
+    idle = (responses < 2 * noise) | solution.at_bound
+    if idle.any():
+        return (
+            f"The data do not determine {_listing(names[idle])}: the fit ran to a limit, or barely "
+            "changes over a wide range. Fix at a value known from elsewhere, or add another series."
+        )
+    errors = noise * np.sqrt(np.diag(inverse_information(jacobian)))
+    # How many times less precise each is than it would be if the others were known.
+    inflation = errors * responses / noise
+    tangled = (errors > 0.5) | (inflation > 1000)
+    if not tangled.any():
+        return None
+    weakest = np.abs(np.linalg.svd(jacobian / responses, full_matrices=False)[2][-1])
+    return (
+        f"The data cannot separate {_listing(names[tangled | (weakest > 0.3)])}: a change in one "
+        "is made up for by the others. Fix one of them, or add another series."
+    )
+
+
+def mistaken_series_cautions(fit: Fit) -> tuple[str, ...]:
+    """Catch a running total given as new cases, or as active cases."""
+    found = running_total_caution(fit.cases) if "cumulative" in fit.observed else ()
+    if "active" in fit.observed and looks_cumulative(fit.observed["active"]):
+        found += (
+            "These active cases never fall, as if they were a running total. Active cases leave "
+            "out those who have recovered or died. To fit a total, pass its .diff() as cases.",
+        )
+    return found
+
+
+def _listing(names: np.ndarray) -> str:
+    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else str(names[0])

@@ -64,6 +64,16 @@ class Fit(Shown):
         return "+".join(self.observed.columns)
 
     @property
+    def cases(self) -> pd.Series:
+        """The new cases that were fitted, by date."""
+        if "incidence" in self.observed:
+            return self.observed["incidence"].rename("cases")
+        if "cumulative" not in self.observed:
+            raise EpikitError(f"This model was fitted to {self.target}, not to new cases.")
+        total = self.observed["cumulative"]
+        return (total - total.shift(fill_value=0)).rename("cases")
+
+    @property
     def params(self) -> pd.Series:
         """The parameters by name: the fitted ones, then those that were held fixed."""
         return pd.Series({name: float(v) for name, v in self._values.items()}, name=self.model)
@@ -165,7 +175,11 @@ class Fit(Shown):
     def bootstrap(
         self, replicates: int = 200, seed: int | None = None, errors: str = "poisson"
     ) -> "Bootstrap":
-        """Refit a growth curve to counts drawn around it: 'poisson' or 'negative_binomial'."""
+        """Refit a growth curve to counts drawn around it: 'poisson' or 'negative_binomial'.
+
+        The replicates keep the fit's target, loss, bounds and fixed values. With a robust loss
+        they are refitted one by one, which takes seconds instead of a fraction of one.
+        """
         from epikit.inference.bootstrap import bootstrap
 
         return bootstrap(self, replicates, seed, errors)

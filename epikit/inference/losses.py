@@ -53,7 +53,9 @@ def best_dispersion(counts: np.ndarray, mean: np.ndarray) -> float:
     return float(np.exp(found.x))
 
 
-def draw_counts(rng: np.random.Generator, mean: np.ndarray, k: float | None) -> np.ndarray:
+def draw_counts(
+    rng: np.random.Generator, mean: np.ndarray, k: np.ndarray | float | None
+) -> np.ndarray:
     """Random counts around the means: Poisson, or negative binomial if k is given."""
     mean = np.clip(mean, 0, 1e15)
-    return rng.poisson(mean if k is None else rng.gamma(k, mean / k)).astype(float)
+    return rng.poisson(mean if k is None else rng.gamma(k, mean / k).clip(0, 1e18)).astype(float)

@@ -26,6 +26,8 @@ class Problem:
     busy
         The observations that say how large the noise is. Empty days before the first case and
         after the last fit almost perfectly, and would make it look smaller.
+    step
+        Of the finite differences. A model that is solved numerically needs a larger one.
     """
 
     model: Callable[[Mapping[str, Any]], np.ndarray]
@@ -33,11 +35,17 @@ class Problem:
     ranges: Mapping[str, Range]
     fixed: Mapping[str, float]
     busy: np.ndarray
+    step: float = 1e-6
 
     @cached_property
     def limits(self) -> np.ndarray:
         """Two rows: the lowest and the highest x."""
         return self.encode({name: [each.low, each.high] for name, each in self.ranges.items()})
+
+    def holding(self, name: str, value: float) -> "Problem":
+        """The same problem with one more parameter fixed."""
+        ranges = {other: each for other, each in self.ranges.items() if other != name}
+        return replace(self, ranges=ranges, fixed={**self.fixed, name: value})
 
     def encode(self, values: Mapping[str, Any]) -> np.ndarray:
         """From parameters by name to x."""
@@ -57,7 +65,7 @@ class Problem:
 
     def nudges(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """x followed by a copy with each parameter moved a little, and the size of each move."""
-        steps = np.where(x + 1e-6 > self.limits[1], -1e-6, 1e-6)
+        steps = np.where(x + self.step > self.limits[1], -self.step, self.step)
         size = x.shape[-1]
         return x[..., None, :] + np.eye(size + 1, size, -1) * steps[..., None, :], steps
 

@@ -1,0 +1,34 @@
+"""A progress bar for long work, which leaves nothing behind in a saved notebook."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from tqdm import tqdm
+
+T = TypeVar("T")
+
+
+def with_progress(items: Iterable[T], total: int, show: bool = True) -> Iterator[T]:
+    """Pass the items through. The bar appears in a notebook or a terminal, after half a second."""
+    if show and "ipykernel" in sys.modules and not sys.stdout.isatty():
+        return _in_notebook(items, total)
+    return iter(tqdm(items, total=total, leave=False, delay=0.5, disable=None if show else True))
+
+
+def _in_notebook(items: Iterable[T], total: int) -> Iterator[T]:
+    # tqdm's own notebook bar is a widget, which a saved notebook shows as an error when reopened.
+    from IPython import get_ipython
+    from IPython.display import display
+
+    if get_ipython() is None:
+        yield from items
+        return
+    place = display({"text/plain": ""}, raw=True, display_id=True)
+    try:
+        for done, item in enumerate(items, 1):
+            bar = f'<progress value="{done}" max="{total}"></progress> {done} of {total}'
+            place.update({"text/html": bar, "text/plain": ""}, raw=True)
+            yield item
+    finally:
+        place.update({"text/plain": ""}, raw=True)
