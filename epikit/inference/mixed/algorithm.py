@@ -2,74 +2,95 @@
 
 1. Given the covariance of the random effects, find the fixed and the random effects.
 2. Replace the curves by their tangents there, and find the covariance of that linear model.
+
+Nothing obliges the alternation to settle. Where it cycles, the likelihood is climbed directly.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from epikit.inference.mixed.linear import best_covariance, best_effects, log_likelihood, noise
-from epikit.inference.mixed.model import Model, Tangent, positive, tangent
+from epikit.inference.mixed.least_squares import Estimate, penalised_least_squares
+from epikit.inference.mixed.linear import best_covariance, random_effects
+from epikit.inference.mixed.model import Model, tangent
+from epikit.inference.mixed.start import Start
+
+ROUNDS = 20
+CLIMBS = 40
+
+# The steps' fixed point is not quite the top of the approximate likelihood. It is the estimate
+# unless the search has seen a log-likelihood that is higher by this much.
+CLEARLY_HIGHER = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """The model's parameters at some point of the search."""
-
-    beta: np.ndarray
-    g: np.ndarray  # Ψ/σ²
-    near: Tangent
-    penalised: float  # S = Σ |r_i|² + b_iᵀG⁻¹b_i
-    loglik: float
-    converged: bool
-
-
-def lindstrom_bates(model: Model, beta: np.ndarray, phi: np.ndarray, g: np.ndarray) -> Estimate:
-    """Alternate until neither step changes anything."""
-    now = penalised_least_squares(model, tangent(model, phi), g, beta, 1e-2)
-    for rounds in range(100):
-        g, gain = best_covariance(model, now.near, now.g, now.beta)
-        if gain < 1e-5 and now.converged and rounds:
-            return now
-        tolerance = float(np.clip(gain / 100, 1e-6, 1e-2))
-        now = penalised_least_squares(model, now.near, g, now.beta, tolerance)
-    return replace(now, converged=False)
+def lindstrom_bates(model: Model, starts: Iterable[Start]) -> Estimate:
+    """The best estimate that any of the starts leads to."""
+    visited = []
+    for start in starts:
+        # A start that runs off to a singular system is given up; what it reached still counts.
+        with suppress(np.linalg.LinAlgError):
+            for estimate in _alternate(model, start):
+                visited.append(estimate)
+    best = max(visited, key=_merit)
+    return _without_idle_effects(model, best if best.converged else _climb(model, best))
 
 
-def penalised_least_squares(
-    model: Model, near: Tangent, g: np.ndarray, beta: np.ndarray, tolerance: float
-) -> Estimate:
-    """Minimise S by damped Gauss–Newton steps, until a step promises less than `tolerance`·σ²."""
-    size = (model.y**2).sum(axis=1)
+def _merit(estimate: Estimate) -> float:
+    return estimate.loglik + CLEARLY_HIGHER * estimate.converged
 
-    def step(near: Tangent, beta: np.ndarray, damping: np.ndarray):  # type: ignore[no-untyped-def]
-        alpha, k, gamma, _ = positive(near.phi)[0].T
-        reach = np.stack(
-            np.broadcast_arrays(alpha + 1, k + 0.05, gamma + 0.01, model.y.shape[1] / 4)
-        )
-        extra = (damping * size / reach**2).T
-        damped = replace(near, curvature=near.curvature + extra[..., None] * np.eye(4))
-        effects = best_effects(model, damped, g, beta)
-        return effects, tangent(model, effects.phi)
 
-    effects, near = step(near, beta, np.full(len(size), 1e-2))
-    beta, penalised = effects.beta, near.squares.sum() + effects.penalty
-    damping = np.full(len(size), 1e-5)
-    settled = False
-    for _ in range(30):
-        effects, trial = step(near, beta, damping)
-        expected = near.squares_at(effects.phi)
-        promised = penalised - expected.sum() - effects.penalty
-        error = trial.squares - expected
-        achieved = promised - error.sum()
-        if achieved > 0:
-            near, beta, penalised = trial, effects.beta, trial.squares.sum() + effects.penalty
-        if promised < tolerance * noise(model, penalised):
-            settled = True
-            break
-        share = error * len(error) / promised
-        if achieved < 0.5 * promised:
-            damping = np.where(share > 0.25, damping * (4 if achieved > 0 else 10), damping)
-        else:
-            damping = np.where(share < 0.5, damping / 5, damping)
-    return Estimate(beta, g, near, penalised, log_likelihood(model, near, g, penalised), settled)
+def _alternate(model: Model, start: Start) -> Iterator[Estimate]:
+    """Each round's estimate. The last has converged if neither step changes it any more."""
+    beta, phi, g = start
+    near, tolerance = tangent(model, phi), 1e-2
+    for _ in range(ROUNDS):
+        now = penalised_least_squares(model, near, beta, g, tolerance)
+        yield replace(now, converged=False)
+        near, beta = now.near, now.beta
+        g, gain = best_covariance(model, near, beta, g)
+        if now.converged and gain < 1e-5 and tolerance < 1e-4:
+            yield now
+            return
+        # The effects need only be as exact as the covariance is.
+        tolerance = min(max(gain / 100, 1e-6), 1e-2)
+
+
+def _climb(model: Model, best: Estimate) -> Estimate:
+    """Keep the changes of G that raise the likelihood, and shorten them when none does."""
+    stride = 0.5
+    with suppress(np.linalg.LinAlgError):
+        for _ in range(CLIMBS):
+            before = _merit(best)
+            for g in _neighbours(model, best, stride):
+                trial = penalised_least_squares(model, best.near, best.beta, g, 1e-4)
+                best = max(best, trial, key=_merit)
+            if _merit(best) < before + 0.01:
+                stride /= 4
+            if stride < 0.01:
+                return best
+    return replace(best, converged=False)
+
+
+def _neighbours(model: Model, now: Estimate, stride: float) -> Iterator[np.ndarray]:
+    """G as it is, part of the way to the linear model's, and with each variance up or down."""
+    yield now.g
+    yield now.g + stride * (best_covariance(model, now.near, now.beta, now.g)[0] - now.g)
+    for change in np.eye(4)[now.g.diagonal() > 0]:
+        for scale in np.exp(stride * change), np.exp(-stride * change):
+            yield now.g * np.outer(scale, scale)
+
+
+def _without_idle_effects(model: Model, found: Estimate) -> Estimate:
+    """Set to exactly zero each variance that is too small to show in any region."""
+    weight = random_effects(model, found.near, found.beta, found.g).weight
+    # G_jj·W_jj is the share of a region's deviation in parameter j that its random effect takes up.
+    active = found.g.diagonal() * weight.diagonal(0, 1, 2).max(axis=0) > 1e-3
+    g = found.g * np.outer(active, active)
+    if np.array_equal(g, found.g):
+        return found
+    refitted = penalised_least_squares(model, found.near, found.beta, g, 1e-6)
+    if refitted.loglik < found.loglik - 0.01:
+        return found
+    return replace(refitted, converged=found.converged)

@@ -10,6 +10,28 @@ from epikit.errors import EpikitError, check_choice, check_number
 from epikit.inference.mixed.model import PARAMETERS, Model
 
 
+def regions_with_cases(totals: pd.DataFrame) -> pd.Index:
+    """The regions that can be fitted, if there are enough of them and enough periods."""
+    regions = totals.columns[totals.max() > 0]
+    if len(regions) < 2:
+        raise EpikitError(
+            "A mixed model needs at least two regions with cases, and the table has "
+            f"{len(regions)}. Choose other dates, or use fit_growth for a single region."
+        )
+    if (totals > 0).any(axis=1).cummax().sum() < 6:
+        raise EpikitError(
+            "The curve has four parameters, and needs at least 6 days or weeks from the first "
+            "case on. Choose a longer stretch."
+        )
+    largest = totals.abs().to_numpy().max()
+    if not 1 <= largest <= 1e10:
+        raise EpikitError(
+            f"The largest region's total is {largest:.3g}. The table must hold numbers of cases, "
+            "not shares of a population or other quantities."
+        )
+    return regions
+
+
 def random_parameters(random: Any) -> tuple[str, ...]:
     """The names of the random parameters, in the model's order."""
     if not isinstance(random, Iterable):

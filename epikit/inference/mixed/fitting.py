@@ -1,15 +1,21 @@
 """Fit the mixed model to a table of regions."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from epikit.data.series import as_table
-from epikit.errors import EpikitError, check_choice, warn
-from epikit.inference.mixed.algorithm import Estimate, lindstrom_bates
-from epikit.inference.mixed.arguments import design_matrices, random_parameters, starting_values
-from epikit.inference.mixed.linear import at_limit
+from epikit.errors import check_choice, warn
+from epikit.inference.mixed.algorithm import lindstrom_bates
+from epikit.inference.mixed.arguments import (
+    design_matrices,
+    random_parameters,
+    regions_with_cases,
+    starting_values,
+)
+from epikit.inference.mixed.least_squares import Estimate
 from epikit.inference.mixed.model import PARAMETERS, Model
 from epikit.inference.mixed.result import MixedFit
 from epikit.inference.mixed.start import from_data, from_fixed_effects
@@ -46,51 +52,61 @@ def fit_mixed(
     start
         Fixed effects to search from. None are needed; they can lead to another local maximum.
     """
-    totals = as_table(table).cumsum()
-    full = check_choice("covariance", covariance, ("diagonal", "full")) == "full"
+    cases = as_table(table)
+    totals = cases.cumsum()
+    check_choice("covariance", covariance, ("diagonal", "full"))
     random = random_parameters(random)
-    regions = totals.columns[totals.max() > 0]
-    if len(regions) < 2:
-        raise EpikitError(
-            f"A mixed model needs at least two regions with cases, and the table has "
-            f"{len(regions)}. Choose other dates, or use fit_growth for a single region."
-        )
+    regions = regions_with_cases(totals)
     design, names = design_matrices(covariates, regions)
     y = totals[regions].to_numpy().T
     observed = np.logical_or.accumulate(y > 0, axis=1)
     varies = np.isin(PARAMETERS, random)
-    free = np.outer(varies, varies) if full else np.diag(varies)
-    model = Model(y * observed, observed, design, free)
-    if observed.any(axis=0).sum() < 6:
-        raise EpikitError(
-            "The curve has four parameters, and needs at least 6 days or weeks from the first "
-            "case on. Choose a longer stretch."
-        )
+    model = Model(y * observed, observed, design, np.diag(varies))
 
-    begin = from_data(model)
-    if start is not None:
-        begin = from_fixed_effects(model, starting_values(start, model, names, begin[0]))
-    found = lindstrom_bates(model, *begin)
+    with np.errstate(all="ignore"):
+        starts = from_data(model)
+        if start is not None:
+            beta = starting_values(start, model, names, guess=starts[0][0])
+            starts = [from_fixed_effects(model, beta)]
+        found = lindstrom_bates(model, starts)
+        if covariance == "full" and len(random) > 1:
+            # The correlations are set free last, so that the fit builds on the diagonal one.
+            model = replace(model, free=np.outer(varies, varies))
+            found = lindstrom_bates(model, [(found.beta, found.near.phi, found.g)])
 
-    cautions = tuple(_cautions(model, found, totals.columns.difference(regions, sort=False)))
+    cautions = (*_about_data(cases, regions), *_about_fit(model, found))
     warn(cautions)
     return MixedFit(totals, covariance, random, names, regions, model, found, cautions)
 
 
-def _cautions(model: Model, found: Estimate, empty: pd.Index) -> Iterator[str]:
-    if len(empty):
+def _about_data(cases: pd.DataFrame, regions: pd.Index) -> Iterator[str]:
+    empty = [str(name) for name in cases if name not in regions]
+    if empty:
         yield (
-            f"No cases in {', '.join(map(str, empty))}: left out of the fit, with a curve and a "
-            "forecast of zero."
+            f"No cases in {', '.join(empty)}: left out of the fit, with a curve and a forecast "
+            "of zero."
         )
+    if len(cases) >= 15 and (np.diff(cases, axis=0) >= 0).all():
+        yield (
+            "The counts never fall in any region, as if they were running totals. New cases are "
+            "needed: if these are totals, use table.diff().fillna(table)."
+        )
+
+
+def _about_fit(model: Model, found: Estimate) -> Iterator[str]:
     if not found.converged:
         yield (
             "The search did not settle, so these are not maximum-likelihood estimates. Try other "
             "random effects, or dates that hold one wave."
         )
-    stopped = np.array(PARAMETERS)[at_limit(model, found.beta)[:4]]
+    stopped = np.array(PARAMETERS)[model.at_limit(found.beta)[:4]]
     if len(stopped):
         yield (
             f"Stopped at the end of the range allowed: {', '.join(stopped)}. The curves may fit "
             "well, but do not read much into the fixed effects."
+        )
+    if found.beta[3] > model.y.shape[1] - 1:
+        yield (
+            "The typical curve has not reached its inflection by the last date, so the data say "
+            "little about the final sizes."
         )

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from epikit.inference.mixed.algorithm import Estimate
-from epikit.inference.mixed.linear import at_limit, best_effects, inverse, noise
+from epikit.inference.mixed.least_squares import Estimate
+from epikit.inference.mixed.linear import inverse, noise, random_effects
 from epikit.inference.mixed.model import PARAMETERS, Model
 
 COLUMNS = ["estimate", "error", "lower", "upper", "note"]
@@ -16,8 +16,8 @@ Z = stats.norm.ppf(0.975)
 
 def fixed_effects(model: Model, found: Estimate, names: list[str]) -> pd.DataFrame:
     """A row for each fixed effect. One that stopped at a bound has no interval."""
-    held = at_limit(model, found.beta)
-    weight = best_effects(model, found.near, found.g, found.beta, held).weight
+    held = model.at_limit(found.beta)
+    weight = random_effects(model, found.near, found.beta, found.g).weight
     # Var(β) = σ²·(Σ AᵀWA)⁻¹
     information = (model.design.mT @ weight @ model.design).sum(axis=0) * np.outer(~held, ~held)
     variance = noise(model, found.penalised) * inverse(information).diagonal()
@@ -75,7 +75,7 @@ def _errors(
     halves = [np.outer(unit[i], g[i]) for i in varying]
     halves += [np.outer(unit[i], unit[j]) * spread[i] * spread[j] for i, j in pairs]
     changes = np.array([half + half.T for half in [*halves, -g]])
-    weight = best_effects(model, found.near, g, found.beta, at_limit(model, found.beta)).weight
+    weight = random_effects(model, found.near, found.beta, g).weight
     wd = weight @ changes[:, None]
     # I_ab = ½ Σ tr(W_i·D_a·W_i·D_b)
     information = np.einsum("aimn,binm->ab", wd, wd) / 2

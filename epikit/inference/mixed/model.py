@@ -7,6 +7,7 @@ In every array the first axis is the region i, and the four parameters come in t
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
@@ -28,12 +29,12 @@ class Model:
     design: np.ndarray  # A_i, region × 4 × fixed effects
     free: np.ndarray  # 4 × 4, true for the entries of Ψ that are estimated
 
-    @property
+    @cached_property
     def n(self) -> int:
         """The number of observations."""
         return int(self.observed.sum())
 
-    @property
+    @cached_property
     def limits(self) -> tuple[np.ndarray, np.ndarray]:
         """The range of each fixed effect. Those of covariates have none."""
         periods = self.y.shape[1]
@@ -41,6 +42,11 @@ class Model:
         low = [*FLOOR, -periods, *-slopes]
         high = [max(20 * self.y.max(axis=1).mean(), 1), 20, 50, 3 * periods, *slopes]
         return np.array(low), np.array(high)
+
+    def at_limit(self, beta: np.ndarray) -> np.ndarray:
+        """Which fixed effects are at an end of their range."""
+        low, high = self.limits
+        return (beta <= low) | (beta >= high)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +58,13 @@ class Tangent:
 
     phi: np.ndarray
     squares: np.ndarray  # r_iᵀr_i
-    slope: np.ndarray  # g_i = J_iᵀr_i
+    slope: np.ndarray  # J_iᵀr_i
     curvature: np.ndarray  # H_i = J_iᵀJ_i
 
     def squares_at(self, phi: np.ndarray) -> np.ndarray:
         """Each region's sum of squares at other parameters, if its curve were linear in them."""
         step = phi - self.phi
-        # |r − J·δ|² = rᵀr − 2gᵀδ + δᵀHδ
+        # |r − J·δ|² = rᵀr − 2rᵀJδ + δᵀHδ
         return self.squares + (step * (times(self.curvature, step) - 2 * self.slope)).sum(axis=1)
 
 

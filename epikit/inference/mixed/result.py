@@ -10,9 +10,9 @@ from scipy import stats
 
 from epikit.data.series import labels_at, period_name
 from epikit.display import Shown
-from epikit.errors import EpikitError, check_whole
+from epikit.errors import EpikitError, check_whole, warn
 from epikit.inference.mixed import intervals
-from epikit.inference.mixed.algorithm import Estimate
+from epikit.inference.mixed.least_squares import Estimate
 from epikit.inference.mixed.linear import noise
 from epikit.inference.mixed.model import PARAMETERS, Model, curves, positive
 
@@ -145,6 +145,12 @@ class MixedFit(Shown):
                 "covariates of the other, and more. Compare their aic instead."
             )
         statistic = 2 * (self.loglik - simpler.loglik)
+        if statistic < -0.1:
+            lower = (
+                "The larger model fits worse than its special case, so its search ended on a lower "
+                "maximum and the test says nothing. Try start=simpler.params."
+            )
+            warn([lower])
         df = self._estimated - simpler._estimated
         test = {"statistic": statistic, "df": df, "p_value": stats.chi2.sf(statistic, df)}
         return pd.Series(test, name="likelihood ratio")
