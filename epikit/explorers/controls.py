@@ -12,8 +12,18 @@ def _full_width() -> widgets.Layout:
     return widgets.Layout(width="100%", margin="0")
 
 
+class Control:
+    """Something that a reader can set."""
+
+    label: str
+
+    def widget(self) -> widgets.Widget:
+        """A new widget, at the control's first value."""
+        raise NotImplementedError
+
+
 @dataclass(frozen=True)
-class Slider:
+class Slider(Control):
     """A number from `low` to `high`. With `log`, `step` is in powers of ten."""
 
     label: str
@@ -28,7 +38,8 @@ class Slider:
         common["continuous_update"] = False
         if self.log:
             low, high = math.log10(self.low), math.log10(self.high)
-            return widgets.FloatLogSlider(min=low, max=high, readout_format=",.3~r", **common)
+            digits = ",.0f" if self.low >= 1 else ".2f"
+            return widgets.FloatLogSlider(min=low, max=high, readout_format=digits, **common)
         if all(isinstance(each, int) for each in (self.low, self.high, self.value, self.step)):
             return widgets.IntSlider(min=self.low, max=self.high, readout_format=",d", **common)
         decimals = len(f"{self.step:f}".rstrip("0").partition(".")[2])
@@ -38,7 +49,7 @@ class Slider:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Control):
     """One of several options: a list of values, or a mapping from what is shown to its value."""
 
     label: str
@@ -51,7 +62,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Toggle:
+class Toggle(Control):
     """Yes or no."""
 
     label: str
@@ -69,6 +80,3 @@ class Action:
 
     label: str
     run: Callable[[dict[str, Any]], Mapping[str, Any]]
-
-
-Control = Slider | Choice | Toggle

@@ -110,7 +110,7 @@ def backtest(
 
 
 def scoreboard(results: pd.DataFrame) -> pd.DataFrame:
-    """Sum up a backtest by model: the median MAPE, mean coverages and geometric mean relative WIS."""
+    """A backtest by model: median MAPE, mean coverages, and geometric mean relative WIS."""
     if not isinstance(results, pd.DataFrame) or not {"model", *SCORES} <= set(results):
         raise EpikitError("scoreboard takes the table that backtest returns.")
     by_model = results.groupby("model", sort=False)

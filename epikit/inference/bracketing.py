@@ -10,8 +10,6 @@ from epikit.errors import EpikitError, check_choice, check_number, check_whole, 
 from epikit.inference.growth import fit_growth
 from epikit.inference.progress import with_progress
 
-VERDICTS = ("between", "above both", "below both", "reversed")
-
 
 def bracket(
     table: pd.DataFrame,
@@ -54,7 +52,7 @@ def bracket(
                 continue
             known, t = np.diff(total[:cut], prepend=0), cut + horizon - 1
             with quietly():
-                low, high = (fit_growth(known, m).cumulative(t) for m in ("logistic", upper))
+                low, high = (float(fit_growth(known, m).cumulative(t)) for m in ("logistic", upper))
             rows.append((region, cut, low, total[t], high, _verdict(low, total[t], high)))
     if not rows:
         raise EpikitError(

@@ -202,6 +202,10 @@ class Fit(Shown):
     def _estimated(self) -> int:
         return len(self._problem.ranges) + (self.loss != "poisson")
 
+    def _table(self) -> pd.DataFrame:
+        table = self.summary()  # A long list of fixed values would bury the estimates.
+        return table[table["note"] != "fixed"] if len(self._problem.fixed) > 4 else table
+
     def _heading(self) -> str:
         return (
             f"{self.title[0].upper()}{self.title[1:]} fit to {len(self.observed)} "

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -142,9 +143,7 @@ def _pooled_cells(gt: GenerationTime, sample: np.ndarray) -> pd.DataFrame:
             edges.append(end)
             closed = expected
     firsts = [0, *(math.ceil(edge) for edge in edges)]
-    labels = [
-        str(a) if a == b - 1 else f"{a}–{b - 1}" for a, b in zip(firsts, firsts[1:], strict=False)
-    ]
+    labels = [str(a) if a == b - 1 else f"{a}–{b - 1}" for a, b in pairwise(firsts)]
     return pd.DataFrame(
         {
             "observed": np.bincount(np.searchsorted(edges, sample), minlength=len(firsts)),

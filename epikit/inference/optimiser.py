@@ -84,7 +84,7 @@ def _search(problem: Problem, candidates: np.ndarray, measure: Residuals) -> np.
     # Distances are in ranks, so that no parameter's units matter.
     ranks = np.column_stack([np.searchsorted(np.sort(each), each) for each in candidates.T])
     left = np.ones(len(candidates), dtype=bool)
-    tries = []
+    tries: list[tuple[float, np.ndarray]] = []
     while left.any() and len(tries) < min(candidates.shape[1], 4):
         best = left.argmax()
         tries.append(refine(problem, candidates[best], measure, steps=20, tolerance=1e-5))

@@ -86,7 +86,7 @@ def estimate_rt(
 def ratio_rt(
     cases: Cases, k: int = 3, align: str = "centred", cumulative: bool = False
 ) -> pd.Series:
-    """Equations 9 and 10 of Crespo Navas et al. (2020): the mean ratio of a count to the one before.
+    """Eqs. 9 and 10 of Crespo Navas et al. (2020): the mean ratio of a count to the one before.
 
     With `cumulative` (eq. 10) the counts are running totals. A ratio whose denominator is zero is
     taken as 1. The window is 'centred', [t − k, t + k]; 'trailing', (t − k, t]; or 'leading',

@@ -82,7 +82,7 @@ def _guess_exponential(total: np.ndarray, fixed: Mapping[str, float]) -> Grid:
 
 def _guess_richards(total: np.ndarray, fixed: Mapping[str, float]) -> Grid:
     n, when = len(total), _landmarks(total)[2]
-    rise = max(np.argmax(total >= 0.9 * total.max()) - np.argmax(total >= 0.1 * total.max()), 1)
+    rise = max(int(np.argmax(total >= 0.9 * total.max()) - np.argmax(total >= total.max() / 10)), 1)
     grid = _grid(
         fixed,
         shape=[-0.9, -0.4, 0, 1, 4, 25],

@@ -1,4 +1,34 @@
 """Pictures of results, on Matplotlib Axes. Nothing here fits or simulates.
 
-There is a module for each subject. Every function draws on `ax`, or on a new figure without it.
+A function that takes `ax` draws there, and without it on a new figure. `title` is shown as typed.
 """
+
+from epikit.plots.basic import band, dots, epidemic_curve, histogram, lines, mark
+from epikit.plots.diagrams import flow_diagram, generations, tree
+from epikit.plots.regions import mixed_diagnostics, region, regions, verdicts
+from epikit.plots.results import bootstrap, cone, fits, forecast, paths, rt
+from epikit.plots.style import axes, panels
+
+__all__ = [
+    "axes",
+    "band",
+    "bootstrap",
+    "cone",
+    "dots",
+    "epidemic_curve",
+    "fits",
+    "flow_diagram",
+    "forecast",
+    "generations",
+    "histogram",
+    "lines",
+    "mark",
+    "mixed_diagnostics",
+    "panels",
+    "paths",
+    "region",
+    "regions",
+    "rt",
+    "tree",
+    "verdicts",
+]

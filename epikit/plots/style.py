@@ -22,6 +22,30 @@ PURPLE, SKY, WINE, OLIVE = "#CC79A7", "#56B4E9", "#882255", "#999933"
 INK, GREY, LIGHT = "#222222", "#777777", "#C8C8C8"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, WINE, OLIVE)
 
+# A model or a compartment has one colour in every picture.
+COLOURS = {
+    "exponential": "#332288",
+    "generalized_exponential": "#44AA99",
+    "logistic": BLUE,
+    "generalized_logistic": SKY,
+    "richards": GREEN,
+    "generalized_richards": OLIVE,
+    "gompertz": RED,
+    "generalized_gompertz": ORANGE,
+    "von_bertalanffy": PURPLE,
+    "negative_exponential": "#8C6D31",
+    "sir": WINE,
+    "seair": WINE,
+    "susceptible": BLUE,
+    "exposed": ORANGE,
+    "infectious": RED,
+    "symptomatic": RED,
+    "asymptomatic": PURPLE,
+    "active": WINE,
+    "recovered": GREEN,
+    "dead": GREY,
+}
+
 OBSERVED: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "color": INK, "zorder": 3}
 LATER: dict[str, Any] = {**OBSERVED, "ms": 4, "mfc": "white", "mew": 0.9}
 GUIDE: dict[str, Any] = {"color": GREY, "lw": 1, "ls": ":"}
@@ -71,22 +95,35 @@ def plain(text: object) -> str:
     return " " + escaped if escaped.startswith("_") else escaped
 
 
-def title(ax: Axes, text: str) -> None:
-    """Give the picture a title, as typed, folded to the width of its panel."""
-    inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-    ax.set_title(plain(textwrap.fill(text, max(24, int(inches * 11.5)))), loc="left")
+def colour(name: object, position: int = 0) -> str:
+    """The colour of a model or compartment, in code or in words; otherwise one by position."""
+    return COLOURS.get(str(name).lower().replace(" ", "_"), PALETTE[position % len(PALETTE)])
 
 
-def legend(ax: Axes, loc: Any = "upper left", **options: Any) -> None:
-    """Add a legend at a fixed place, so that it does not jump when a slider moves."""
-    ax.legend(loc=loc, **options)
+def positions(labels: Any) -> np.ndarray:
+    """Dates or numbers as coordinates."""
+    index = labels if isinstance(labels, pd.Index) else pd.Index(np.atleast_1d(labels))
+    if isinstance(index, pd.DatetimeIndex):
+        return mdates.date2num(index.to_numpy())
+    return index.to_numpy(dtype=float)
 
 
-def time_axis(ax: Axes, index: pd.Index, ticks: int = 7) -> None:
-    """Label the horizontal axis with the index's dates, or as days where it has none."""
+def finish(ax: Axes, title: str | None, legend: Any = "upper left", columns: int = 1) -> None:
+    """Add the title, as typed and folded to the panel, and a legend that does not jump about."""
+    if title is not None:
+        inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+        ax.set_title(plain(textwrap.fill(title, max(24, int(inches * 11.3)))), loc="left")
+    if legend and ax.get_legend_handles_labels()[1]:
+        ax.legend(loc=legend, ncols=columns)
+
+
+def time_axis(ax: Axes, index: pd.Index, label: str = "Day") -> None:
+    """Label the horizontal axis with the index's dates, or with `label` where it has none."""
+    ticks = int(np.clip(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi * 1.4, 3, 8))
     if not isinstance(index, pd.DatetimeIndex):
-        ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
-        ax.set_xlabel("Day")
+        whole = index.dtype.kind == "i"
+        ax.xaxis.set_major_locator(MaxNLocator(ticks + 2, integer=whole, steps=[1, 2, 5, 10]))
+        ax.set_xlabel(plain(label))
         return
     first, last = index.min(), index.max()
     span = (last - first).days
@@ -97,7 +134,7 @@ def time_axis(ax: Axes, index: pd.Index, ticks: int = 7) -> None:
         ax.xaxis.set_major_formatter(mdates.DateFormatter("%b\n%Y" if months else "%Y"))
         ax.set_xlabel("")
         return
-    step = next((d for d in (1, 2, 4, 7, 14, 21, 28) if span / d < ticks), 56)
+    step = next((d for d in (1, 2, 4, 7, 14, 21, 28, 42) if span / d < ticks), 56)
     ax.set_xticks(mdates.date2num(pd.date_range(first, last, freq=f"{step}D").to_numpy()))
     ax.xaxis.set_major_formatter(
         FuncFormatter(lambda x, _: f"{mdates.num2date(x):%d %b}".lstrip("0"))
@@ -107,26 +144,24 @@ def time_axis(ax: Axes, index: pd.Index, ticks: int = 7) -> None:
 
 def count_axis(ax: Axes, label: str, top: float | None = None, log: bool = False) -> None:
     """Label the vertical axis as counts, from zero (or on a logarithmic scale) up to `top`."""
-    ax.set_ylabel(label)
+    ax.set_ylabel(plain(label))
     if log:
         ax.set_yscale("log")
         ax.yaxis.set_minor_formatter(NullFormatter())
+    ax.autoscale(axis="y")
     ax.set_ylim(None if log else 0, top)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
 
 
-def bars(ax: Axes, cases: pd.Series, label: str | None = None, colour: str = LIGHT) -> None:
+def bars(ax: Axes, cases: pd.Series, label: str | None = None) -> None:
     """Draw counts as touching bars. One outline is far quicker than a rectangle for each."""
-    dated = isinstance(cases.index, pd.DatetimeIndex)
-    if dated:
-        ax.xaxis.update_units(cases.index.to_numpy())
-    x = mdates.date2num(cases.index.to_numpy()) if dated else cases.index.to_numpy(dtype=float)
+    x = positions(cases.index)
     half = (x[1] - x[0]) / 2 if len(x) > 1 else 0.5
     edges, heights = np.append(x - half, x[-1] + half), np.append(cases.to_numpy(), 0)
-    ax.fill_between(edges, heights, step="post", color=colour, lw=0, label=label)
+    ax.fill_between(edges, heights, step="post", color=LIGHT, lw=0, label=label)
 
 
 def _short(value: float) -> str:
     if abs(value) >= 1e6:
-        return f"{value / 1e6:,.4g} M"
+        return f"{value / 1e6:,.4g} M" if abs(value) < 1e10 else f"{value:.1e}"
     return f"{value / 1e3:.4g} k" if abs(value) >= 1e5 else number(value)
