@@ -1,6 +1,7 @@
 """The result of fitting the mixed model."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -179,10 +180,11 @@ class MixedFit(Shown):
 
 
 def _periods(t: Any) -> np.ndarray:
-    periods = np.atleast_1d(t)
-    if periods.dtype.kind not in "iuf" or periods.ndim > 1 or not (abs(periods) <= 10_000).all():
-        raise EpikitError(
-            "t must be a number or a list of numbers, up to 10,000: periods since the first date, "
-            "such as range(72)."
-        )
-    return periods
+    with suppress(ValueError):
+        periods = np.atleast_1d(t)
+        if periods.dtype.kind in "iuf" and periods.ndim == 1 and (abs(periods) <= 10_000).all():
+            return periods
+    raise EpikitError(
+        "t must be a number or a list of numbers, up to 10,000: periods since the first date, "
+        "such as range(72)."
+    )
