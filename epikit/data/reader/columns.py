@@ -12,13 +12,30 @@ from epikit.data.reader.request import ALL, ROWS, Ambiguous, Request, find
 from epikit.data.reader.sheet import Sheet, mostly
 from epikit.errors import EpikitError
 
-_NOT_COUNTS = words.CODE | words.PERSON | words.POSITION | words.POPULATION | words.REMARKS
+_NOT_COUNTS = words.CODE | words.PERSON | words.POPULATION | words.REMARKS
 _KINDS = words.NEW | words.CUMULATIVE | words.TOTAL | words.AMOUNT
+_PLAIN = words.CASES | _KINDS
+_COORDINATES = words.TIME | words.SUNDAY_WEEKS | words.POSITION | {"iso"}
+_ROW_NUMBERS = {
+    "n",
+    "no",
+    "num",
+    "numero",
+    "number",
+    "row",
+    "index",
+    "unnamed",
+    "0",
+    "case",
+    "caso",
+}
 
 
 def sort_columns(sheet: Sheet, times: list[str]) -> tuple[list[str], list[str]]:
     """The columns that may hold counts, and those that may label rows."""
     counts, labels = [], []
+    # Among the codes of states, SE is Sergipe and ID is Idaho.
+    codes = {name for name in sheet.names if re.fullmatch("[A-Z]{2}", name)}
     for name, cells in sheet.samples().items():
         if name in times or mostly(cells, is_date) or words.says(name, words.REMARKS):
             continue
@@ -26,7 +43,10 @@ def sort_columns(sheet: Sheet, times: list[str]) -> tuple[list[str], list[str]]:
         found = words.words(name)
         # 'Province' and 'Municipality code' label rows. 'Central Province' is one of the places.
         place = words.place_rank(name) is not None and (len(found) == 1 or found & words.CODE)
-        if not sheet.across and _holds_counts(sheet, name, numeric and not place, bool(cells)):
+        state = numeric and name in codes and len(codes) > 3
+        if not sheet.across and (
+            state or _holds_counts(sheet, name, numeric and not place, bool(cells))
+        ):
             counts.append(name)
         elif cells and (place or not numeric or found & (words.CODE | words.AGE_SEX)):
             labels.append(name)
@@ -36,16 +56,15 @@ def sort_columns(sheet: Sheet, times: list[str]) -> tuple[list[str], list[str]]:
 def _holds_counts(sheet: Sheet, name: str, numeric: bool, filled: bool) -> bool:
     found = words.words(name)
     if found & words.CASES:
-        return numeric or not filled or found <= words.CASES | _KINDS
-    if found & (words.OUTCOMES | words.CUMULATIVE) or found >= {"case", "count"}:
+        return numeric or not filled or bool(found & {"cases", "casos"} and found <= _PLAIN)
+    if not numeric or found & (words.OUTCOMES | words.CUMULATIVE | {"count"}):
         return numeric
-    if not numeric or found & _NOT_COUNTS or found <= words.TIME | words.SUNDAY_WEEKS | {"iso"}:
-        return False
-    # The rows' own numbers: 1, 2, 3 and so on.
-    start = [cell for cell in sheet[name][:50] if cell]
-    serial = any(start == [str(n + first) for n in range(len(start))] for first in (0, 1))
-    unnamed = found <= {"n", "no", "num", "numero", "number", "row", "index", "unnamed", "0"}
-    return not (serial and (unnamed or name == "column 1"))
+    if found & words.AGE_SEX and re.search(r"\d", name):  # a column for each age group
+        return True
+    if found <= _ROW_NUMBERS or name == "column 1":
+        start = [cell for cell in sheet[name][:50] if cell]
+        return all(start != [str(n + first) for n in range(len(start))] for first in (0, 1))
+    return not (found & _NOT_COUNTS or found <= _COORDINATES)
 
 
 def column_options(sheet: Sheet, times: list[str], counts: list[str]) -> list[str]:
@@ -70,9 +89,8 @@ def choose_column(
     filled = [name for name in counts if (sheet[name] != "").any()]
     cases = [name for name in counts if words.names_cases(name)]
     totals = [name for name in filled if words.is_grand_total(name)]
-    personal = any(words.says(name, words.PERSON | {"id"}) for name in sheet.names)
-    repeated = _repeated(sheet, times)
-    if not counts and (personal or repeated):
+    personal = _is_personal(sheet)
+    if not counts and _may_list_cases(sheet, times):
         return ROWS
     if len(cases) == 2:
         cases = _new_of_pair(cases)
@@ -101,7 +119,7 @@ def region_columns(counts: list[str], request: Request) -> dict[str, str]:
         if parts and words.says(parts[1], words.MEASURES) and _are_regions([parts[2]]):
             groups.setdefault(parts[1], {})[name] = parts[2]
     groups = {measure: group for measure, group in groups.items() if len(group) > 1}
-    if not groups:
+    if sum(map(len, groups.values())) <= len(counts) / 2:
         raise EpikitError(
             "No regions were found in the file, in a column of names or as a column each. "
             "Use read_cases without region, or name the column of regions with by."
@@ -121,7 +139,7 @@ def region_columns(counts: list[str], request: Request) -> dict[str, str]:
 
 def _new_of_pair(pair: list[str]) -> list[str]:
     """Of the same count given as new and as cumulative, the new one; otherwise both."""
-    first, second = (words.words(name) - _KINDS - words.CASES for name in pair)
+    first, second = (words.words(name) - _PLAIN for name in pair)
     running = [words.says(name, words.CUMULATIVE) for name in pair]
     if not any(running) and sum(words.says(name, words.NEW) for name in pair) == 1:
         running = [not words.says(name, words.NEW) for name in pair]
@@ -133,7 +151,11 @@ def _are_regions(names: list[str]) -> bool:
 
 
 def _may_list_cases(sheet: Sheet, times: list[str]) -> bool:
-    return _repeated(sheet, times) or any(words.says(name, words.PERSON) for name in sheet.names)
+    return _repeated(sheet, times) or _is_personal(sheet)
+
+
+def _is_personal(sheet: Sheet) -> bool:
+    return any(words.says(name, words.PERSON | {"id"}) for name in sheet.names)
 
 
 def _repeated(sheet: Sheet, names: list[str]) -> bool:

@@ -43,7 +43,7 @@ _WEEK_YEAR = re.compile(rf"{_WEEK}(?P<week>\d\d?)(?:[-/_, ]+| de | of )(?P<year>
 
 def is_date(cell: str) -> bool:
     """Whether a cell is written as a date or as a week of some year."""
-    return 5 < len(cell) < 60 and bool(_parts(cell) or _week(cell))
+    return bool(_parts(cell) or _week(cell))
 
 
 def resembles_date(cell: str) -> bool:
@@ -62,10 +62,12 @@ def to_days(texts: Sequence[str], header: str, request: Request) -> tuple[np.nda
 
 def _parts(cell: str) -> list[str] | None:
     """The three parts of a date, in the order written."""
+    if not 5 < len(cell) < 60:
+        return None
     text = _CLOCK.sub("", words.fold(cell).removeprefix("'").rstrip("*"))
     text = _FILLER.sub(" ", _WEEKDAY.sub("", text)).strip()
     parts = re.findall(r"\d+|[a-z]+", text)
-    if len(parts) != 3 or not _PARTS.fullmatch(text) or re.fullmatch(r"\d+(\.\d{3}|,.*)", text):
+    if len(parts) != 3 or not _PARTS.fullmatch(text) or re.fullmatch(r"[^a-z]*,[^a-z]*", text):
         return None
     if any(part.isalpha() and part not in MONTHS for part in parts):
         return None

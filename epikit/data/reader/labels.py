@@ -36,6 +36,7 @@ def label_rows(
         keys = list(dict.fromkeys([find("column", request.by, sheet.names), *keys]))
     others = [name for name in names if name not in keys]
     if cases:
+        _check_confirmed(sheet, others, request)
         # Without a place among the headers, any label that people share may be one.
         shared = [name for name in others if len(set(sheet[name])) < len(days)]
         keys = keys or [name for name in shared if not words.says(name, words.PERSON)][:1]
@@ -58,6 +59,18 @@ def label_rows(
     first = np.unique(series, return_index=True)[1]
     table = {name: column[first] for name, column in labels.items()}
     return series, pd.DataFrame(table, index=range(len(first)), dtype=object)
+
+
+def _check_confirmed(sheet: Sheet, names: list[str], request: Request) -> None:
+    """A list of cases often holds the suspected and the discarded too."""
+    for name in names:
+        found = set(sheet[name])
+        doubtful = sorted(label for label in found if words.says(label, words.UNCONFIRMED))
+        if doubtful and len(found) > 1:
+            request.caution(
+                f"Some rows have {doubtful[0]!r} under {name!r}. To count only rows of one kind, "
+                "remove the others from the file, or pass where."
+            )
 
 
 def _parted(groups: np.ndarray, by: np.ndarray) -> np.ndarray:

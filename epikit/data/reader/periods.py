@@ -51,7 +51,7 @@ def find_calendar(records: Records, chosen: pd.DataFrame, request: Request) -> C
             f"The dates are at least {steps.min()} days apart, and daily or weekly counts are "
             "needed. If the file has those, check dayfirst, and write the years with four digits."
         )
-    weekly = records.times.weekly or (len(steps) > (3 if listing else 0) and not (steps % 7).any())
+    weekly = records.times.weekly or (len(steps) > (2 if listing else 0) and not (steps % 7).any())
     if weekly or listing or len(steps) < 4 or (steps == 7).mean() < 0.5 or steps.min() < 4:
         return Calendar(int(days[0]), 7 if weekly else 1, records.times.dated)
     # Weekly reports, of which a few came early or late.

@@ -53,16 +53,18 @@ def _dates_across(sheet: Sheet, request: Request) -> Records:
 
 def _dates_down(sheet: Sheet, request: Request, regional: bool) -> Records:
     times = times_down(sheet, request)
-    counts, names = sort_columns(sheet.only(np.isfinite(times.days)), times.columns)
     dated = sheet.only(np.isfinite(times.days))
     if not len(dated.lines):
         raise _unreadable(sheet, times, 0)
+    counts, names = sort_columns(dated, times.columns)
     places = [name for name in names if words.place_rank(name) is not None]
     labelled = request.by or places or (names and pd.Series(times.days).dropna().duplicated().any())
     if counts and (request.column == ALL or (regional and not labelled)):
         regions = region_columns(counts, request)
         chosen, column = list(regions), ALL if request.column is None else str(request.column)
         request.note(f"The counts are from a column for each region: {listed(map(repr, chosen))}.")
+        if unread := sorted(set(sheet.names) - {*chosen, *times.columns, *names}):
+            request.note(f"Not taken for regions: {listed(map(repr, unread))}.")
     else:
         column = choose_column(dated, times.columns, counts, names, request)
         regions, chosen = {}, [] if column == ROWS else [column]
@@ -101,7 +103,7 @@ def _entries(
 def _check_undated(sheet: Sheet, times: Times, chosen: list[str], request: Request) -> None:
     """Let totals and remarks go, but never a count without saying so."""
     last = np.flatnonzero(np.isfinite(times.days))[-1]
-    places = [sheet.names.index(name) for name in chosen]
+    places = np.isin(sheet.names, chosen)
     left_out = []
     for at in np.flatnonzero(np.isnan(times.days)).tolist():
         row, text = sheet.cells[at], times.texts[at]

@@ -5,7 +5,7 @@ import pandas as pd
 from epikit.data.reader import words
 from epikit.data.reader.labels import BLANK
 from epikit.data.reader.records import HEADERS, Records
-from epikit.data.reader.request import ALL, Ambiguous, Request, find, listed
+from epikit.data.reader.request import ALL, ROWS, Ambiguous, Request, find, listed
 from epikit.data.reader.totals import without_double_counts
 from epikit.errors import EpikitError
 
@@ -17,7 +17,10 @@ def region_names(labels: pd.DataFrame, request: Request) -> pd.Series:
             "No regions were found in the file. Use read_cases without region, "
             "or name the column of regions with by."
         )
-    by = _region_column(labels, request)
+    return _qualified(labels, _region_column(labels, request))
+
+
+def _qualified(labels: pd.DataFrame, by: str) -> pd.Series:
     names, rank = labels[by], words.place_rank(by)
     for parent in labels:
         above = words.place_rank(parent)
@@ -30,7 +33,7 @@ def region_names(labels: pd.DataFrame, request: Request) -> pd.Series:
 def one_region(records: Records, request: Request) -> pd.Series:
     """The series to add for `read_cases`, each with the name of the result."""
     labels = records.labels
-    name = "cases"
+    name = "cases" if records.column in (None, ALL, ROWS) else str(records.column)
     if request.region not in (None, ALL):
         name, labels = _matching(labels, request)
     elif len(labels) > 1 and request.region is None:
@@ -40,7 +43,7 @@ def one_region(records: Records, request: Request) -> pd.Series:
     groups = without_double_counts(records, pd.Series(name, labels.index), request)
     if len(groups) > 1:
         parts = labels.loc[groups.index]
-        finest = parts[parts.nunique().idxmax()].unique()
+        finest = parts[_region_column(parts, request)].unique()
         request.note(f"{len(groups):,} series were added: {listed(map(repr, finest))}.")
     return groups
 
@@ -53,6 +56,7 @@ def every_region(records: Records, request: Request) -> pd.Series:
         raise EpikitError("The file has only totals, and no regions. Use read_cases.")
     if names.name != HEADERS:
         request.note(f"The regions are from the column {names.name!r}.")
+    _check_named(names, request)
     if totals.any():
         request.note(f"Left out as totals: {listed(map(repr, names[totals].unique()))}.")
     _check_others_add_up(records.labels[~totals], str(names.name), request)
@@ -65,26 +69,28 @@ def _region_column(labels: pd.DataFrame, request: Request) -> str:
     if HEADERS in labels:
         return HEADERS
 
-    def merit(name: str) -> tuple[bool, ...]:
+    def merit(name: str) -> tuple[int, ...]:
         column = labels[name]
         return (
             words.place_rank(name) is not None and column.nunique() > 1,
             not words.says(name, words.AGE_SEX) and column.nunique() > 1,
             (column == BLANK).mean() < 0.25,
             not words.says(name, words.CODE) and not column.iloc[0].isdigit(),
+            column.nunique(),
+            words.place_rank(name) or 0,
         )
 
-    return max(labels.columns, key=lambda name: (merit(name), labels[name].nunique()))
+    return max(labels.columns, key=merit)
 
 
 def _matching(labels: pd.DataFrame, request: Request) -> tuple[str, pd.DataFrame]:
     """The region's name as the file has it, and the labels of its series."""
-    names = region_names(labels, request)
-    columns = [names, labels[names.name], *(labels[other] for other in labels)]
+    order = dict.fromkeys([region_names(labels, request).name, *labels])
+    columns = [column for by in order for column in (_qualified(labels, by), labels[by])]
     name = find("region", request.region, (label for column in columns for label in column))
     column = next(column for column in columns if (column == name).any())
-    found = column == name
-    if column.name == names.name and names[found].nunique() > 1:
+    found, names = column == name, _qualified(labels, column.name)
+    if names[found].nunique() > 1:
         raise Ambiguous(
             f"Several places are called {name!r}.",
             "region",
@@ -92,7 +98,17 @@ def _matching(labels: pd.DataFrame, request: Request) -> tuple[str, pd.DataFrame
             {each: each for each in names[found]},
         )
     request.note(f"The region is {name!r}.")
+    if column.name == next(iter(order)):
+        _check_named(column, request)
     return name, labels[found]
+
+
+def _check_named(names: pd.Series, request: Request) -> None:
+    if (names == BLANK).any():
+        request.caution(
+            f"Some rows have nothing under {names.name!r}, and were kept apart as {BLANK!r}. "
+            "If they belong to the region above them, write its name in every row."
+        )
 
 
 def _adds_up(labels: pd.DataFrame, name: str) -> bool:
@@ -100,7 +116,7 @@ def _adds_up(labels: pd.DataFrame, name: str) -> bool:
     values = labels[name].unique()
     if len(values) == 1 or name == HEADERS or any(map(words.is_grand_total, values)):
         return True
-    if any(words.says(value, words.MEASURES) for value in values):
+    if sum(words.says(value, words.MEASURES) for value in values) >= len(values) / 3:
         return False
     return words.place_rank(name) is not None or words.says(name, words.AGE_SEX)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -28,8 +29,12 @@ class Sheet:
     separator: str | None
     across: list[int]
 
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: at for at, name in enumerate(self.names)}
+
     def __getitem__(self, name: str) -> np.ndarray:
-        return self.cells[:, self.names.index(name)]
+        return self.cells[:, self._positions[name]]
 
     def only(self, rows: np.ndarray) -> "Sheet":
         """The same table with fewer rows."""
@@ -59,9 +64,7 @@ def find_table(rows: list[Row], separator: str | None, request: Request) -> Shee
         request.note("The table has no header, so its columns are named by their numbers.")
     header = top[at] if at >= 0 else [""] * max(map(len, top))
     body = [
-        (line, cells)
-        for line, cells in rows[at + 1 :]
-        if cells != header and not words.is_footnote(cells[0])
+        (line, cells) for line, cells in rows[at + 1 :] if cells != header and not _is_remark(cells)
     ]
     if not body:
         raise EpikitError("The file has no rows of data below its header. Check that it is whole.")
@@ -78,6 +81,13 @@ def find_table(rows: list[Row], separator: str | None, request: Request) -> Shee
     return Sheet(title, names, table, np.array([line for line, _ in body]), separator, across)
 
 
+def _is_remark(cells: list[str]) -> bool:
+    """Whether a row is marked as a footnote, and is not the data of a region such as '*Bo'."""
+    if not words.is_footnote(cells[0]):
+        return False
+    return not any(map(is_date, cells)) and sum(map(is_number, cells)) < 2
+
+
 def _dates_across(top: list[list[str]]) -> tuple[int, list[int]] | None:
     """The row with dates as headers and counts below them, and the positions of those dates."""
     for at, cells in enumerate(top[:-1]):
@@ -86,10 +96,11 @@ def _dates_across(top: list[list[str]]) -> tuple[int, list[int]] | None:
             found = _numbered_across(top[: at + 1])
         below = [row[place] for row in top[at + 1 : at + 4] for place in found if place < len(row)]
         counts = sum(map(is_number, below))
-        if counts and not any(map(is_date, below)):
-            if all(is_number(cell) or is_blank(cell) for cell in below[:2]) or counts > 3:
-                return at, found
-        elif len(found) > 1 and any(map(is_date, below)) and at and len(top[at - 1]) >= len(cells):
+        dated = any(map(is_date, below))
+        headed = all(is_number(cell) or is_blank(cell) for cell in below[:2]) or counts > 2
+        if counts and headed and not dated:
+            return at, found
+        if len(found) > 1 and dated and at and len(top[at - 1]) >= len(cells):
             break
     return None
 
@@ -122,6 +133,8 @@ def _header_row(top: list[list[str]]) -> int:
         filled = sum(map(bool, cells))
         if scores and all(dated[at : at + 3]) and filled > 2:
             break
+        if scores and all(cell[0] in "#(" for cell in cells if cell):
+            continue  # units or tags under the header
         timed = any(map(_is_time_header, cells))
         over_data = any(dated[at + 1 : at + 3] + numbered[at + 1 : at + 3]) or len(top) == 1
         if over_data and not dated[at] and (timed or not numbered[at]):

@@ -81,7 +81,11 @@ def _decode(content: bytes, request: Request) -> str:
         return content.decode(encoding)
     except UnicodeError:
         request.note("The text is not UTF-8, and was read as Windows-1252.")
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    # Whatever is valid UTF-8 stays so: a file may have been pasted together from two programs.
+    text = content.decode("utf-8", errors="surrogateescape")
+    return text.translate(
+        {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    )
 
 
 def _sense(sample: str, separator: str) -> int:

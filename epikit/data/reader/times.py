@@ -101,14 +101,15 @@ def _time_column(sheet: Sheet, samples: dict[str, list[str]], request: Request) 
         raise EpikitError(
             f"No dates were found: the column {likely!r} starts with {sheet[likely][0][:60]!r}. "
             "Write days with their year, as 2020-03-11, or weeks as 2020-W11; monthly counts "
-            f"cannot be read. For day numbers, pass date={likely!r} or another column's name."
+            "cannot be read. If a column holds day numbers, pass its header as date."
         )
     return found[0]
 
 
 def _read(texts: np.ndarray, header: str, columns: list[str], request: Request) -> Times:
     codes, distinct = pd.factorize(texts)
-    spelt = [_spelt_out(text, header if columns else f"{header} date") for text in distinct]
+    known = not columns or request.date is not None  # to be times, whatever the header says
+    spelt = [_spelt_out(text, f"{header} date" if known else header) for text in distinct]
     numbered = [NUMBERED.fullmatch(text) for text in spelt]
     if sum(map(is_date, spelt)) >= sum(map(bool, numbered)):
         days, weekly = to_days(spelt, header, request)
@@ -119,6 +120,10 @@ def _read(texts: np.ndarray, header: str, columns: list[str], request: Request) 
             raise EpikitError("The weeks run into another year. Add a column with the year.")
         days = 7 * (days - 1)
         request.note("The weeks have no year, so they are labelled by days: week 1 is day 0.")
+    elif not columns and not words.says(f"{header} {texts[0]}", words.DAY):
+        request.caution(
+            "The numbered columns were taken as days. If they are weeks, write 'Week 1' and so on."
+        )
     return Times(texts, days[codes], columns, dated=False, weekly=weekly)
 
 

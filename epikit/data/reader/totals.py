@@ -51,20 +51,20 @@ def _without_unnamed_total(
 ) -> pd.Series:
     """Look for a series as large as all the others together, such as 'Cuba' over its provinces."""
     sizes = sizes[groups.index]
-    apart = groups.nunique() > 1
     families = [sizes] if groups.is_unique else [part for _, part in sizes.groupby(groups)]
+    by_series = records.entries.groupby("series")
     dropped: list[int] = []
     for family in families:
         top, rest = family.idxmax(), family.drop(family.idxmax())
         if (rest > 0).sum() < 2 or abs(family[top] - rest.sum()) > 0.02 * family[top]:
             continue
-        entries = records.entries[records.entries["series"].isin(family.index)]
+        entries = pd.concat([by_series.get_group(series) for series in family.index])
         signed = entries["value"].where(entries["series"] == top, -entries["value"])
         balance = signed.replace([np.inf, -np.inf], 0).groupby(entries["day"]).sum()
         if len(balance) < 3 or balance.abs().sum() > 0.04 * family[top]:
             continue
         label = ", ".join(each for each in records.labels.loc[top] if each != BLANK) or BLANK
-        alone = apart and groups.is_unique
+        alone = groups.is_unique
         dropped.extend([top] if alone else rest.index)
         request.caution(
             f"{label!r} equals the sum of the other series, so it was taken as their total and "

@@ -8,7 +8,7 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-DATE = _set("date dates fecha fechas data datum dt fec timestamp")
+DATE = _set("date dates fecha fechas data datum dt fec timestamp onset")
 DAY = _set("day days dia dias t time tiempo tempo")
 WEEK = _set("week weeks wk semana semanas sem se epiweek isoweek yearweek ew")
 MONTH = _set("month mes")
@@ -32,6 +32,10 @@ OUTCOMES = ACTIVE | _set(
     "recuperados altas curados tests tested pruebas testes hospitalised hospitalized "
     "hospitalizados icu uci imported importados suspected sospechosos suspeitos probable "
     "probables discarded descartados severe graves vaccinated vacunados"
+)
+UNCONFIRMED = _set(
+    "discarded descartado descartada negative negativo negativa suspected suspect sospechoso "
+    "sospechosa suspeito suspeita"
 )
 RATES = _set("rate tasa taxa per percent porcentaje pct smoothed average avg mean promedio 100k")
 MEASURES = CASES | CUMULATIVE | OUTCOMES | RATES
@@ -82,7 +86,9 @@ def names_cases(header: str) -> bool:
     found = words(header)
     if found & (OUTCOMES | RATES):
         return False
-    return bool(found & CASES) or (bool(found) and found <= NEW | CUMULATIVE | AMOUNT | {"case"})
+    if found >= {"case", "count"}:
+        return True
+    return bool(found & CASES) or (bool(found) and found <= NEW | CUMULATIVE | AMOUNT)
 
 
 def place_rank(header: str) -> int | None:
