@@ -69,7 +69,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """Load what needs Matplotlib or ipywidgets on first use, so that a plain script does not."""
-    if name in ("plots", "explorers"):
+    if name in ("plots", "explorers", "exercises"):
         return importlib.import_module(f"epikit.{name}")
     if name == "start_lesson":
         return importlib.import_module("epikit.explorers.notebook").start_lesson

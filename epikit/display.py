@@ -16,6 +16,11 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e10 else f"{value:.4g}"
 
 
+def counted(amount: float, noun: str) -> str:
+    """'1 case' or '1,783 cases'."""
+    return f"{amount:,.0f} {noun}" + "s" * (round(amount) != 1)
+
+
 def day(label: object, year: bool = False) -> str:
     """Write a label of a series' index: '24 April', or 't = 44' where it has no dates."""
     if not isinstance(label, pd.Timestamp):

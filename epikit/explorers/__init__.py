@@ -18,12 +18,14 @@ from epikit.explorers.compartments import (
 from epikit.explorers.controls import Action, Choice, Slider, Toggle
 from epikit.explorers.explorer import Explorer
 from epikit.explorers.growth import curve_shapes, days_of_data, fit_by_hand, one_outlier, smoothing
+from epikit.explorers.outbreak import Outbreak
 from epikit.explorers.uncertainty import bootstrap_histograms, forecast_fan, pooled_or_separate
 
 __all__ = [
     "Action",
     "Choice",
     "Explorer",
+    "Outbreak",
     "Slider",
     "Toggle",
     "bootstrap_histograms",

@@ -55,7 +55,7 @@ def report_date() -> Explorer:
         lower, average, upper = edges.iloc[-1]
         actual = known.sum() + later.sum()
         where = "inside" if lower - 0.5 <= actual <= upper + 0.5 else "outside"
-        title = f"{province}, {day(known.index[-1])}: a week later the truth is {where} the cone"
+        title = f"{province}, {day(known.index[-1])}: the next week ends {where} the cone"
         plots.cone(edges, ax, since=days - 1)
         plots.fits(
             {f"{n} ({table['weight'][n]:.0%})": f for n, f in fits.items()}, later, title, ax
@@ -69,7 +69,7 @@ def report_date() -> Explorer:
 
     controls = {
         "days": Slider(
-            "Day of the report (19 is 29 March, 40 is 19 April, 74 is 23 May)", 15, 90, 30
+            "Day of the report (19 is 29 March, 40 is 19 April, 74 is 23 May)", 15, 90, 40
         ),
         "province": Choice("Province", list(provinces()), "Villa Clara"),
         "smoothed": Toggle("Smooth over 7 days first"),
@@ -88,7 +88,7 @@ def infectious_period() -> Explorer:
         plots.band(line, "95% interval from the fit", ax)
         plots.dots(pd.Series([r0], [days]), None, ax)
         plots.mark(ax, x=days)
-        title = f"The same growth gives R0 = {r0:.2f} if people are infectious for {days} days"
+        title = f"With D = {days} days, the same growth gives R0 = {r0:.2f}"
         curve = {"R0 = 1 + rD": line["estimate"]}
         plots.lines(curve, "R0", title, ax, xlabel="Infectious period D (days)", top=6)
         return (

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from epikit import plots
 from epikit.data import datasets
-from epikit.display import day
+from epikit.display import counted, day
 from epikit.explorers.controls import Action, Choice, Slider, Toggle
 from epikit.explorers.explorer import Explorer
 from epikit.explorers.shared import cuba
@@ -33,7 +33,7 @@ def outbreak_tree() -> Explorer:
     def draw(ax: Axes, r0: float, dispersion: float, roll: int) -> str:
         cases = branching.tree(r0, CUBAN, 5, seed=roll, dispersion=dispersion or None)
         fate = "is still going" if cases["generation"].max() == 5 else "has died out"
-        plots.tree(cases, f"Roll {roll}: {len(cases):,} case(s), and the chain {fate}", ax)
+        plots.tree(cases, f"Roll {roll}: {counted(len(cases), 'case')}, and the chain {fate}", ax)
         most = cases.loc[cases["parent"] >= 0, "parent"].value_counts().max()
         extinct = branching.extinction_probability(r0, dispersion=dispersion or None)
         busiest = (
@@ -66,7 +66,9 @@ def imported_risk() -> Explorer:
             }.items()
         }
         risk = branching.outbreak_risk(r0, imported, dispersion)
-        title = f"With {imported} imported case(s), the risk of a large outbreak is {risk:.0%}"
+        title = (
+            f"With {counted(imported, 'imported case')}, the risk of a large outbreak is {risk:.0%}"
+        )
         plots.dots(pd.Series([100 * risk], [r0]), None, ax)
         plots.mark(ax, x=r0)
         plots.lines(curves, "Risk (%)", title, ax, xlabel="R0", top=104, legend="lower right")
@@ -154,15 +156,16 @@ def rt_window() -> Explorer:
     def draw(ax: Axes, window: int, mean: float, sd: float, imported: bool) -> str:
         abroad = data["imported"] if imported else None
         table = estimate_rt(data["cases"], GenerationTime(mean, sd), window, abroad)
-        below = table.index[table["upper"] < 1]
-        title = "Rt is never clearly below 1"
+        since_april = table.loc["2020-04-01":]
+        below = since_april.index[since_april["upper"] < 1]
+        title = "From April on, Rt is never clearly below 1"
         if len(below):
-            title = f"Rt is first clearly below 1 on {day(below[0])}"
+            title = f"From April on, Rt is first clearly below 1 on {day(below[0])}"
         plots.rt(table, title, ax, top=6)
         now, _, lower, upper = table.loc["2020-04-10"]
         return (
-            f"In the {window} day(s) to 10 April each case infected {now:.2f} others (95% interval "
-            f"{lower:.2f} to {upper:.2f})."
+            f"In the {counted(window, 'day')} to 10 April each case infected {now:.2f} others "
+            f"(95% interval {lower:.2f} to {upper:.2f})."
         )
 
     controls = {

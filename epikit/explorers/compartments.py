@@ -179,6 +179,7 @@ def _simulate(changes: dict[str, float], days: int) -> pd.DataFrame:
 def _against(
     ax: Axes, curve: pd.Series, real: pd.Series, ylabel: str, title: str, top: float
 ) -> None:
+    legend = "upper left" if "deaths" in ylabel else None  # One serves both panels.
     plots.dots(real.iloc[:KNOWN], "Cuba", ax)
     plots.dots(real.iloc[KNOWN:], "what came next", ax, later=True)
-    plots.lines({"SEAIR": curve}, ylabel, title, ax, top=max(top, 1.1 * curve.max()))
+    plots.lines({"SEAIR": curve}, ylabel, title, ax, top=max(top, 1.1 * curve.max()), legend=legend)

@@ -11,7 +11,7 @@ from scipy.special import exprel
 
 from epikit import plots
 from epikit.data.smoothing import smooth
-from epikit.display import day
+from epikit.display import counted, day
 from epikit.explorers.controls import Action, Choice, Slider
 from epikit.explorers.explorer import Explorer
 from epikit.explorers.shared import cuba, percent_off, place, places, titled
@@ -40,8 +40,8 @@ def smoothing() -> Explorer:
         plots.epidemic_curve(cases, window, title, ax)
         return (
             f"The busiest single day, {day(cases.idxmax())}, had {cases.max():,.0f} new cases. "
-            f"Smoothed over {window} day(s), the highest level is {line.max():,.0f} a day. The "
-            f"total is {cases.sum():,.0f} either way."
+            f"Smoothed over {counted(window, 'day')}, the highest level is {line.max():,.0f} a "
+            f"day. The total is {cases.sum():,.0f} either way."
         )
 
     controls = {
@@ -123,7 +123,7 @@ def days_of_data() -> Explorer:
         fit = fit_growth(smooth(cases.iloc[:days], window), model, loss=loss)
         predicted, actual = float(fit.cumulative(days + 13)), cases.iloc[: days + 14].sum()
         off = percent_off(predicted, actual)
-        title = f"Fitted up to {day(cases.index[days - 1])}: two weeks on, the forecast is {off}"
+        title = f"From {day(cases.index[days - 1])}, the two-week forecast is {off}"
         plots.fits(fit, cases.iloc[days:82], title, ax, top=3200)
         return (
             f"For {day(cases.index[days + 13])} the curve says {predicted:,.0f} cases in all, and "

@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 def with_progress(items: Iterable[T], total: int, show: bool = True) -> Iterator[T]:
-    """Pass the items through. The bar appears in a notebook or a terminal, after half a second."""
+    """Pass the items through. The bar appears in a notebook or a terminal, only."""
     if show and "ipykernel" in sys.modules and not sys.stdout.isatty():
         return _in_notebook(items, total)
     return iter(tqdm(items, total=total, leave=False, delay=0.5, disable=None if show else True))
@@ -24,11 +24,11 @@ def _in_notebook(items: Iterable[T], total: int) -> Iterator[T]:
     if get_ipython() is None:
         yield from items
         return
-    place = display({"text/plain": ""}, raw=True, display_id=True)
+    place = display({}, raw=True, display_id=True)
     try:
         for done, item in enumerate(items, 1):
             bar = f'<progress value="{done}" max="{total}"></progress> {done} of {total}'
-            place.update({"text/html": bar, "text/plain": ""}, raw=True)
+            place.update({"text/html": bar}, raw=True)
             yield item
     finally:
-        place.update({"text/plain": ""}, raw=True)
+        place.update({}, raw=True)

@@ -69,11 +69,7 @@ def estimate_rt(
     table[reason >= 0] = np.nan
 
     gaps = {why: series.index[reason == i] for i, why in enumerate(REASONS) if (reason == i).any()}
-    notes = [
-        f"No estimate on {len(dates)} date(s), the first {day(dates[0], year=True)} and the last "
-        f"{day(dates[-1], year=True)}: {why}."
-        for why, dates in gaps.items()
-    ]
+    notes = [f"No estimate on {_some(dates)}: {why}." for why, dates in gaps.items()]
     cautions = _cautions(series, period)
     # A blank start is normal. Blanks after the first estimate, or nothing but blanks, are news.
     if reason[first:].min() >= 0 or reason[reason.argmin() :].max() >= 0:
@@ -182,3 +178,8 @@ def _cautions(series: pd.Series, period: int) -> list[str]:
             f"{day(series.idxmin(), year=True)}, were taken off the counts just before them."
         )
     return found
+
+
+def _some(dates: pd.Index) -> str:
+    first, last = day(dates[0], year=True), day(dates[-1], year=True)
+    return first if len(dates) == 1 else f"{len(dates)} dates between {first} and {last}"

@@ -39,12 +39,20 @@ def growth_rate(cases: Cases, window: int | None = None) -> pd.Series:
     )
 
 
-def series_cautions(cases: pd.Series) -> tuple[str, ...]:
+def exponential_trend(cases: pd.Series, window: int) -> pd.Series:
+    """The curve behind `growth_rate`, over its window."""
+    recent = absorb_corrections(cases).iloc[-window:]
+    days = period_days(cases) * np.arange(window)
+    shares = special.softmax(growth_rate(cases, window)["rate"] * days)
+    return pd.Series(recent.sum() * shares, recent.index)
+
+
+def series_cautions(cases: pd.Series, waves: bool = True) -> tuple[str, ...]:
     """Several waves, few cases, or last counts that look incomplete."""
     found, week = [], 7 // period_days(cases)
-    if (waves := _count_waves(cases, week)) > 1:
+    if waves and (count := _count_waves(cases, week)) > 1:
         found.append(
-            f"This period seems to hold {waves} waves, and a growth curve describes only one. "
+            f"This period seems to hold {count} waves, and a growth curve describes only one. "
             "Narrow the period to a single wave before you read the curves."
         )
     if cases.sum() < 50:

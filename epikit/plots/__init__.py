@@ -7,12 +7,13 @@ from epikit.plots.basic import band, dots, epidemic_curve, histogram, lines, mar
 from epikit.plots.diagrams import flow_diagram, generations, tree
 from epikit.plots.regions import mixed_diagnostics, region, regions, verdicts
 from epikit.plots.results import bootstrap, cone, fits, forecast, paths, rt
-from epikit.plots.style import axes, panels
+from epikit.plots.style import axes, colour, panels, shared_legend
 
 __all__ = [
     "axes",
     "band",
     "bootstrap",
+    "colour",
     "cone",
     "dots",
     "epidemic_curve",
@@ -29,6 +30,7 @@ __all__ = [
     "region",
     "regions",
     "rt",
+    "shared_legend",
     "tree",
     "verdicts",
 ]

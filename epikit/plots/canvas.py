@@ -30,7 +30,7 @@ class Canvas:
     """Panels with fixed margins, wide enough for a title of two lines."""
 
     def __init__(self, layout: Layout) -> None:
-        left, right, top, bottom = 0.8, 0.25, 0.5, 0.55
+        left, right, top, bottom = 0.9, 0.25, 0.5, 0.55
         width, height = WIDTH / layout.columns, layout.height / layout.rows
         with mpl.rc_context(style.SETTINGS):
             self.figure = Figure(figsize=(WIDTH, layout.height), dpi=120)

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from epikit.display import counted
 from epikit.models.compartmental import Compartmental
 from epikit.models.compartments import SEAIR
 from epikit.models.custom import Model
@@ -19,9 +20,9 @@ SEAIR_PLACES = {
     "exposed": (1, 0),
     "asymptomatic": (2, 0.9),
     "symptomatic": (2, -0.9),
-    "active": (2.9, 0),
-    "recovered": (4.1, 0.9),
-    "dead": (4.1, -0.9),
+    "active": (3, 0),
+    "recovered": (4.2, 0),
+    "dead": (3, -0.9),
 }
 # By the initials of an arrow's ends, for the models of the lessons.
 SYMBOLS = {"SI": "β·S·I/N", "IR": "γ·I", "IS": "γ·I", "SE": "β·S·I/N", "EI": "σ·E"}
@@ -45,24 +46,27 @@ def flow_diagram(
     elif isinstance(model, Model):
         own = [""] * len(arrows)
     tall = isinstance(model, SEAIR) or any(None in arrow for arrow in arrows)
-    ax = ax or style.panels(1, 1, (8, 3.4 if tall else 1.6))[0]
+    ax = ax or style.panels(1, 1, (8, 3.8 if tall else 1.6))[0]
     boxes = {name: _box(ax, name, place, i) for i, (name, place) in enumerate(places.items())}
     for (source, target), symbol in zip(arrows, own, strict=True):
         x, y = places[source or target]
-        start, end = np.array([places.get(source, (x, y + 0.9)), places.get(target, (x, y - 0.9))])
-        # An arrow that goes back, or past other boxes, bends out of the way.
-        across = end[0] - start[0]
-        bend = -0.3 if across < 0 or (across > 1.5 and places is not SEAIR_PLACES) else 0
-        bend = 0.3 if (source, target) == ("symptomatic", "recovered") else bend
+        start, end = np.array([places.get(source, (x, y + 1)), places.get(target, (x, y - 1))])
+        # An arrow that goes back, or past another box, bends out of the way.
+        passes = any(start[0] < u < end[0] and v == start[1] for u, v in places.values())
+        bend = -0.3 if end[0] < start[0] else 0.5 if passes else 0
         pen = {"arrowstyle": "-|>", "color": style.INK, "lw": 1.4, "shrinkA": 4, "shrinkB": 4}
         pen |= {"patchA": boxes.get(source), "patchB": boxes.get(target)}
         ax.annotate("", end, start, arrowprops=pen | {"connectionstyle": f"arc3,rad={bend}"})
-        x, y = (start + end) / 2
-        x, y = (x + 0.2, y - 0.25) if bend > 0 else (x, y + np.sign(across) * 0.95 * bool(bend))
         text = style.plain((labels or {}).get((source, target), symbol))
-        offset = (8 + 3 * len(text), -4) if across == 0 else (-5 * np.sign(end[1] - start[1]), 6)
-        ax.annotate(text, (x, y), offset, textcoords="offset points", ha="center", style="italic")
-    ax.set(xlim=(-0.5, max(x for x, _ in places.values()) + 0.5), ylim=(-1.2, 1.2))
+        x, y = (start + end) / 2
+        level = start[1] == end[1] and not bend
+        ax.annotate(
+            text, (x + 0.25 * passes, y - 0.9 * bool(bend)), (0, 10 * level), style="italic",
+            textcoords="offset points", ha="center", va="center",
+            bbox={"fc": "white", "ec": "none", "pad": 1},
+        )  # fmt: skip
+    bottom = -1.8 if isinstance(model, SEAIR) else -1.2
+    ax.set(xlim=(-0.5, max(x for x, _ in places.values()) + 0.5), ylim=(bottom, 1.2))
     ax.set_axis_off()
     style.finish(ax, title)
 
@@ -78,7 +82,7 @@ def generations(sizes: Sequence[int], title: str | None = None, ax: Axes | None 
             links += [((n - 1, a), (n, b)) for a, b in zip(parents, heights, strict=True)]
     areas = np.repeat(np.clip(2500 / np.maximum(sizes, 1) ** 1.3, 5, 110), sizes)
     _draw_tree(ax, np.array(points), links, style.RED, areas)
-    labels = [f"generation {n}\n{size:,} case{'s' * (size != 1)}" for n, size in enumerate(sizes)]
+    labels = [f"generation {n}\n{counted(size, 'case')}" for n, size in enumerate(sizes)]
     ax.set_xticks(range(len(sizes)), labels)
     ax.set(xlim=(-0.4, len(sizes) - 0.6), ylim=(0, 1))
     style.finish(ax, title)

@@ -22,7 +22,9 @@ VERDICTS = {
 }
 
 
-def verdicts(results: pd.DataFrame, title: str | None = None, ax: Axes | None = None) -> None:
+def verdicts(
+    results: pd.DataFrame, title: str | None = None, ax: Axes | None = None, xlabel: str = "Cut-off"
+) -> None:
     """The result of `bracket`: where the truth fell, by cut-off."""
     ax = style.axes(ax)
     counts = pd.crosstab(results["cutoff"], results["verdict"])
@@ -31,7 +33,7 @@ def verdicts(results: pd.DataFrame, title: str | None = None, ax: Axes | None = 
     for name, colour in VERDICTS.items():
         ax.bar(x, counts[name], bottom=bottoms[name], color=colour, ec="white", label=name)
     ax.set_xticks(x, counts.index)
-    ax.set_xlabel("Days or weeks of data")
+    ax.set_xlabel(style.plain(xlabel))
     style.count_axis(ax, "Regions", 1.3 * counts.sum(axis=1).max())
     ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     style.finish(ax, title, columns=2)
@@ -70,10 +72,8 @@ def regions(mixed: MixedFit, table: pd.DataFrame, title: str = "") -> None:
             line.set_markersize(2.6)
     for ax in axes[len(names) :]:
         ax.set_axis_off()
-    figure = axes[0].figure
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    figure.suptitle(style.plain(title), fontweight="bold")
-    figure.supylabel("Cumulative cases", fontsize=10)
+    style.shared_legend(axes, title)
+    axes[0].figure.supylabel("Cumulative cases", fontsize=10)
 
 
 def mixed_diagnostics(mixed: MixedFit, title: str = "") -> None:

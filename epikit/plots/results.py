@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from epikit.data.series import Cases, check_later, period_name
+from epikit.data.series import Cases, check_later, period_days, period_name
 from epikit.errors import check_choice
 from epikit.inference.bootstrap import Bootstrap
 from epikit.inference.fit import Fit
@@ -55,7 +55,9 @@ def fits(
     distinct, n = len({fit.model for _, fit in named}) == len(named), len(seen)
     for i, (name, fit) in enumerate(named):
         curve = fit.curve(len(after) if horizon is None else horizon)[show]
-        x, y = style.positions(curve.index), curve.to_numpy()
+        x, y = style.positions(curve.index), curve.to_numpy(copy=True)
+        if show == "incidence":
+            y[0] = np.nan  # The first period holds all the cases before it too.
         colour = style.colour(fit.model if distinct else None, i)
         ax.plot(x[:n], y[:n], color=colour, lw=1.7, label=style.plain(name))
         ax.plot(x[n - 1 :], y[n - 1 :], color=colour, lw=1.7, ls="--")
@@ -89,6 +91,8 @@ def forecast(
     """The last `past` counts, then the forecast's median with its 50% and 95% intervals."""
     ax, seen, table = style.axes(ax), forecast.observed.iloc[-past:], forecast.summary()
     x = style.positions(table.index)
+    if len(x) == 1:  # A band needs some width to be seen.
+        x, table = x + np.array([-0.5, 0.5]) * period_days(seen), table.iloc[[0, 0]]
     style.bars(ax, seen, "data")
     for level, alpha in ((95, 0.2), (50, 0.4)):
         lower, upper = table[f"lower_{level}"].to_numpy(), table[f"upper_{level}"].to_numpy()
@@ -99,8 +103,8 @@ def forecast(
     if later is not None:
         dots(check_later(forecast.observed, later), "what came next", ax, later=True)
     style.time_axis(ax, seen.index.append(table.index))
-    style.count_axis(ax, f"New cases a {period_name(seen)}", top)
-    style.finish(ax, title, legend)
+    style.count_axis(ax, f"New cases a {period_name(seen)}", top or 1.25 * max(ax.dataLim.y1, 1))
+    style.finish(ax, title, legend, columns=3)
 
 
 def bootstrap(

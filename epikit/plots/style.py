@@ -53,6 +53,7 @@ GUIDE: dict[str, Any] = {"color": GREY, "lw": 1, "ls": ":"}
 SETTINGS: Any = {
     "figure.figsize": (8, 4),
     "figure.dpi": 100,
+    "figure.titleweight": "bold",
     "figure.facecolor": "white",
     "font.size": 10,
     "axes.titlesize": 11,
@@ -111,15 +112,21 @@ def positions(labels: Any) -> np.ndarray:
 def finish(ax: Axes, title: str | None, legend: Any = "upper left", columns: int = 1) -> None:
     """Add the title, as typed and folded to the panel, and a legend that does not jump about."""
     if title is not None:
-        inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
-        ax.set_title(plain(textwrap.fill(title, max(24, int(inches * 11.3)))), loc="left")
+        ax.set_title(plain(textwrap.fill(title, max(24, int(_inches(ax) * 11.8)))), loc="left")
     if legend and ax.get_legend_handles_labels()[1]:
         ax.legend(loc=legend, ncols=columns)
 
 
+def shared_legend(panels: list[Axes], title: str) -> None:
+    """One title above the panels, and the first one's legend below them."""
+    figure = panels[0].figure
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    figure.suptitle(plain(title), fontweight="bold", fontsize=13)
+
+
 def time_axis(ax: Axes, index: pd.Index, label: str = "Day") -> None:
     """Label the horizontal axis with the index's dates, or with `label` where it has none."""
-    ticks = int(np.clip(ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi * 1.4, 3, 8))
+    ticks = int(np.clip(_inches(ax) * 1.4, 3, 8))
     if not isinstance(index, pd.DatetimeIndex):
         whole = index.dtype.kind == "i"
         ax.xaxis.set_major_locator(MaxNLocator(ticks + 2, integer=whole, steps=[1, 2, 5, 10]))
@@ -159,6 +166,12 @@ def bars(ax: Axes, cases: pd.Series, label: str | None = None) -> None:
     half = (x[1] - x[0]) / 2 if len(x) > 1 else 0.5
     edges, heights = np.append(x - half, x[-1] + half), np.append(cases.to_numpy(), 0)
     ax.fill_between(edges, heights, step="post", color=LIGHT, lw=0, label=label)
+
+
+def _inches(ax: Axes) -> float:
+    """The panel's width. In a grid it is not laid out yet, so its column's is taken."""
+    whole, grid = ax.figure.bbox.width / ax.figure.dpi, ax.get_gridspec()
+    return whole / grid.ncols - 0.75 if grid else whole * ax.get_position().width
 
 
 def _short(value: float) -> str:

@@ -1,0 +1,48 @@
+"""The `epikit` command."""
+
+import sys
+from pathlib import Path
+
+from epikit.errors import EpikitError
+
+USAGE = """\
+usage: epikit lab [FOLDER] [JupyterLab options]
+       epikit present [Voilà options]
+       epikit export FOLDER
+
+lab      Copy the lessons and exercises into FOLDER (my-course by default), keeping any
+         file that is already there, and open JupyterLab. --copy-only does not open it.
+         Other options go to JupyterLab: --no-browser, --port 8890, ...
+present  Serve the lessons with the code hidden and the sliders live, to this computer only.
+         Options go to Voilà: --no-browser, --port 8890, --ip 0.0.0.0, --token, ...
+export   Write the course as web pages that need neither Python nor a network.
+"""
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command, and return the exit status."""
+    command, *rest = (sys.argv[1:] if arguments is None else arguments) or [""]
+    if {"-h", "--help"} & {command, *rest}:
+        print(USAGE)
+        return 0
+    try:
+        if command == "lab":
+            from epikit.course.lab import lab
+
+            named = bool(rest) and not rest[0].startswith("-")
+            lab(Path(rest[0] if named else "my-course").expanduser(), rest[named:])
+        elif command == "present":
+            from epikit.course.present import present
+
+            present(rest)
+        elif command == "export" and len(rest) == 1 and not rest[0].startswith("-"):
+            from epikit.course.export import export
+
+            print(f"Open {export(Path(rest[0]).expanduser())}")
+        else:
+            print(USAGE, file=sys.stderr)
+            return 2
+    except (EpikitError, OSError) as error:
+        print(f"epikit: {error}", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,115 @@
+"""Judging an answer: not attempted, right, or not yet and why."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from epikit.errors import quietly
+from epikit.exercises.source import Exercise, Source
+
+BLANK, RIGHT, WRONG = "not attempted", "right", "not yet"
+LETTERS = "abcdefgh"
+Verdict = tuple[str, str]
+
+
+def mark(source: Source, exercise: Exercise, answer: Any) -> Verdict:
+    """The status of an answer, and what to tell the student."""
+    if _blank(answer):
+        return BLANK, "Put your answer in place of the three dots, and run the cell."
+    if exercise.kind == "choice":
+        return _mark_choice(source, exercise, answer)
+    if exercise.kind == "function":
+        return _mark_function(source, exercise, answer)
+    given, right = _numbers(answer), _numbers(source.run(exercise.solution)["answer"])
+    if given is None or right is None:
+        return WRONG, "The answer should be numbers only, with a point for decimals."
+    if _close(given, right, exercise.tolerance):
+        return RIGHT, exercise.why
+    for code, reply in exercise.mistakes:
+        if _close(given, _numbers(source.run(f"answer = {code}")["answer"]), exercise.tolerance):
+            return WRONG, reply
+    return WRONG, _describe(given, right, exercise.tolerance)
+
+
+def _mark_choice(source: Source, exercise: Exercise, answer: Any) -> Verdict:
+    letters = LETTERS[: len(exercise.options)]
+    letter = "".join(map(str, np.ravel(answer))).strip(" ().").lower()
+    if letter not in list(letters):
+        return WRONG, f'Answer with one letter in quotes, from "a" to "{letters[-1]}".'
+    if letter == source.run(exercise.solution)["answer"]:
+        return RIGHT, exercise.why
+    return WRONG, exercise.options[letters.index(letter)][1]
+
+
+def _mark_function(source: Source, exercise: Exercise, function: Any) -> Verdict:
+    if not callable(function):
+        return WRONG, "Pass the function itself to the check: its name, with no brackets after it."
+    variables = source.run(exercise.solution)
+
+    def call(candidate: Callable[..., Any], arguments: str) -> Any:
+        # Each call gets fresh arguments, in case a function changes them.
+        copies = [getattr(a, "copy", lambda a=a: a)() for a in eval(f"[{arguments}]", variables)]
+        with quietly(), np.errstate(all="ignore"):
+            return candidate(*copies)
+
+    results = []
+    for arguments in exercise.inputs:
+        try:
+            results.append(call(function, arguments))
+        except Exception as error:  # The student's error is feedback, not a crash of the sheet.
+            problem = f"{type(error).__name__}: {error}"
+            return WRONG, f"{exercise.name}({arguments}) stopped with {problem}"
+    if all(_blank(result) for result in results):
+        return BLANK, "The function returns nothing yet. Put your result after the word return."
+    given = [_numbers(result) for result in results]
+
+    def agreement(candidate: Callable[..., Any]) -> list[bool]:
+        wanted = [_numbers(call(candidate, arguments)) for arguments in exercise.inputs]
+        return [_close(*pair, exercise.tolerance) for pair in zip(given, wanted, strict=True)]
+
+    passed = agreement(variables[exercise.name])
+    if all(passed):
+        return RIGHT, exercise.why
+    for code, reply in exercise.mistakes:
+        if all(agreement(eval(code, variables))):
+            return WRONG, reply
+    at = passed.index(False)
+    shown = f"{exercise.name}({exercise.inputs[at]}) gives {str(results[at])[:80]}."
+    right = _numbers(call(variables[exercise.name], exercise.inputs[at]))
+    tally = f"It passes {sum(passed)} of {len(passed)} trials."
+    return WRONG, f"{tally} {shown} {_describe(given[at], right, exercise.tolerance)}"
+
+
+def _blank(answer: Any) -> bool:
+    return answer is None or answer is ... or (isinstance(answer, str) and not answer.strip(". "))
+
+
+def _numbers(answer: Any) -> np.ndarray | None:
+    try:
+        return None if _blank(answer) else np.ravel(np.asarray(answer, dtype=float))
+    except (TypeError, ValueError):
+        return None
+
+
+def _close(given: np.ndarray | None, right: np.ndarray | None, tolerance: float) -> bool:
+    if given is None or right is None or given.shape != right.shape:
+        return False
+    return bool(np.allclose(given, right, rtol=tolerance, atol=1e-9))
+
+
+def _describe(given: np.ndarray | None, right: np.ndarray | None, tolerance: float) -> str:
+    """What can be said of a mistake that nobody anticipated, without giving the answer away."""
+    if given is None or right is None:
+        return "That should be numbers."
+    if given.shape != right.shape:
+        return f"That is {given.size} number(s), where {right.size} should be."
+    if not np.isfinite(given).all():
+        return "That is not a finite number. Look for a division by zero."
+    if _close(given, 100 * right, tolerance) or _close(100 * given, right, tolerance):
+        return "That is out by a factor of 100. Check whether a share or a percentage is wanted."
+    if _close(given, right, 3 * tolerance):
+        return "That is close. Keep more digits along the way."
+    if given.size > 1:
+        return "Not all of those values are right. Work out the first one by hand."
+    return f"That is too {'high' if given[0] > right[0] else 'low'}. A hint may help."

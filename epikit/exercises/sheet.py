@@ -1,0 +1,89 @@
+"""What a student calls: check, hint, solution and progress."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import ipywidgets as widgets
+
+from epikit.display import note
+from epikit.errors import check_choice
+from epikit.exercises import source
+from epikit.exercises.marking import BLANK, LETTERS, RIGHT, WRONG, mark
+
+COLOURS = {BLANK: "#777777", RIGHT: "#009E73", WRONG: "#D55E00"}
+
+
+@dataclass(frozen=True, repr=False)
+class Reply:
+    """A boxed message. After a check, `status` is 'not attempted', 'right' or 'not yet'."""
+
+    status: str
+    message: str
+    _buttons: widgets.Widget | None = None
+
+    def __repr__(self) -> str:
+        return f"{self.status.capitalize()}. {self.message}"
+
+    def _repr_html_(self) -> str:
+        return note(self.message, self.status.capitalize(), COLOURS.get(self.status, "#0072B2"))
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        live = self._buttons._repr_mimebundle_(**options) if self._buttons else {}
+        return live | {"text/plain": repr(self), "text/html": self._repr_html_()}
+
+
+class Sheet:
+    """The exercises of one lesson. It remembers results until the kernel restarts."""
+
+    def __init__(self, lesson: int) -> None:
+        self._source = source.load(lesson)
+        self._status: dict[str, str] = {}
+        self._hints_given: Counter[str] = Counter()
+
+    def check(self, name: str, answer: Any) -> Reply:
+        """Mark an answer. A question with options that is left blank offers buttons instead."""
+        exercise = self._find(name)
+        if exercise.kind == "open":
+            return Reply("open problem", "No program can mark this. Use its marking guide.")
+        status, message = mark(self._source, exercise, answer)
+        if status != BLANK:
+            self._status[name] = status
+        elif exercise.kind == "choice":
+            return Reply(status, "Choose a letter.", self._buttons(exercise))
+        return Reply(status, message)
+
+    def hint(self, name: str) -> Reply:
+        """The next hint. Call it again for another."""
+        hints = self._find(name).hints
+        self._hints_given[name] = given = min(self._hints_given[name] + 1, len(hints))
+        return Reply(f"hint {given} of {len(hints)}", hints[given - 1])
+
+    def solution(self, name: str) -> Reply:
+        """The worked solution."""
+        exercise = self._find(name)
+        return Reply("solution", f"\n{exercise.solution.strip()}\n\n{exercise.why.strip()}")
+
+    def progress(self) -> Reply:
+        """Where each exercise stands."""
+        lines, checked = [], 0
+        for number, (name, exercise) in enumerate(self._source.exercises.items(), 1):
+            status = "use the marking guide" if exercise.kind == "open" else BLANK
+            lines.append(f"{number}. {exercise.title}: {self._status.get(name, status)}")
+            checked += exercise.kind != "open"
+        right = list(self._status.values()).count(RIGHT)
+        return Reply("progress", "\n".join([f"{right} of {checked} right.", *lines]))
+
+    def _find(self, name: str) -> source.Exercise:
+        return self._source.exercises[check_choice("exercise", name, self._source.exercises)]
+
+    def _buttons(self, exercise: source.Exercise) -> widgets.Widget:
+        reply = widgets.HTML(Reply(BLANK, "Choose a letter.")._repr_html_())
+        letters = LETTERS[: len(exercise.options)]
+        actions = {letter: partial(self.check, exercise.name, letter) for letter in letters}
+        buttons = []
+        for label, action in (actions | {"Hint": partial(self.hint, exercise.name)}).items():
+            buttons.append(widgets.Button(description=label, layout={"width": "5em"}))
+            buttons[-1].on_click(lambda _, act=action: setattr(reply, "value", act()._repr_html_()))
+        return widgets.VBox([widgets.HBox(buttons), reply])

@@ -1,0 +1,78 @@
+"""A sheet as its TOML file states it. `docs/teaching.md` describes the fields."""
+
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from epikit.data.shipped import shipped
+from epikit.errors import EpikitError, check_choice, quietly
+
+LEVELS = {"choice": "no code", "number": "calculation", "function": "function", "open": "open"}
+IMPORTS = "import numpy as np\nimport pandas as pd\n\nimport epikit as ek"
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """One exercise. Its right answer is whatever its solution computes."""
+
+    name: str
+    kind: str
+    title: str
+    objective: int
+    minutes: int
+    text: str
+    solution: str
+    why: str
+    hints: Sequence[str]
+    show: str = ""
+    options: Sequence[Sequence[str]] = ()
+    mistakes: Sequence[Sequence[str]] = ()
+    inputs: Sequence[str] = ()
+    tolerance: float = 0.02
+    marks: Sequence[str] = ()
+
+    @property
+    def variable(self) -> str:
+        """The name that the answer has in the notebook."""
+        return self.name if self.kind == "function" else "answer"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A lesson's exercises, and the code that loads their data."""
+
+    stem: str
+    title: str
+    setup: str
+    exercises: dict[str, Exercise]
+
+    def run(self, code: str) -> dict[str, Any]:
+        """Run a piece of this file's own code after the set-up, and return its variables."""
+        variables: dict[str, Any] = {}
+        with quietly():
+            exec(f"{IMPORTS}\n{self.setup}\n{code}", variables)
+        return variables
+
+
+def sources() -> dict[int, Path]:
+    """The source files, by the number of their lesson."""
+    files = sorted((shipped("exercises") / "source").glob("*.toml"))
+    return {int(path.name.partition("_")[0]): path for path in files}
+
+
+def load(lesson: int) -> Source:
+    """Read one lesson's exercises."""
+    known = sources()
+    if lesson not in known:
+        raise EpikitError(f"There is no sheet {lesson!r}. The sheets are {list(known)}.")
+    path, exercises = known[lesson], {}
+    try:
+        content = tomllib.loads(path.read_text("utf-8"))
+        for name, fields in content["exercise"].items():
+            exercises[name] = Exercise(name, **fields)
+            check_choice("kind", fields["kind"], LEVELS)
+        return Source(path.stem, content["title"], content["setup"].strip(), exercises)
+    except (tomllib.TOMLDecodeError, KeyError, TypeError) as error:
+        raise EpikitError(f"{path.name} has a fault: {error}") from None

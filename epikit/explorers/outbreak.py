@@ -1,0 +1,195 @@
+"""The page of lesson 6: one file, and five views of it."""
+
+from contextlib import suppress
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+from matplotlib.axes import Axes
+
+from epikit import plots
+from epikit.data.series import period_days, period_name
+from epikit.data.smoothing import absorb_corrections, smooth
+from epikit.display import counted, day
+from epikit.errors import EpikitError
+from epikit.explorers.chooser import Chooser
+from epikit.explorers.controls import Slider
+from epikit.explorers.panel import Finding, Panel
+from epikit.inference.backtesting import backtest, scoreboard
+from epikit.inference.comparison import compare
+from epikit.inference.forecasting import forecast
+from epikit.inference.growth import fit_growth
+from epikit.inference.reproduction import estimate_rt
+from epikit.inference.trend import exponential_trend, growth_rate, series_cautions
+from epikit.models.generation_time import GenerationTime
+
+CURVES = ("logistic", "gompertz", "richards", "generalized_logistic")
+EBOLA = (15.3, 9.3)  # serial interval: WHO Ebola Response Team, NEJM 371:1481 (2014)
+WINDOWS = {  # for each panel, by the days in a period
+    1: [{"window": 7}, {"weeks": 2}, {"weeks": 1}, {"weeks": 2}, {"weeks": 2}],
+    7: [{"window": 3}, {"weeks": 6}, {"weeks": 2}, {"weeks": 3}, {"weeks": 3}],
+}
+
+
+class Outbreak:
+    """Analyse a file without code. Shown in a cell, it is the upload button and the epidemic curve.
+
+    Attributes
+    ----------
+    growth, rt, curves, forecast
+        Explorers for further cells. They follow the file and the period that are chosen.
+    """
+
+    def __init__(self) -> None:
+        self.chooser = Chooser(self._refresh)
+        weeks = {"weeks": Slider("Recent weeks to judge by", 2, 10, 6)}
+        smoothing = {
+            "window": Slider("Smoothing window (days or weeks, as the counts)", 1, 21, 3, 2)
+        }
+        ahead = {"weeks": Slider("Weeks ahead", 1, 4, 3)}
+        generation = {
+            "mean": Slider("Mean generation time (days)", 1.5, 30.0, EBOLA[0], 0.1),
+            "sd": Slider("Its standard deviation (days)", 0.5, 15.0, EBOLA[1], 0.1),
+            "weeks": Slider("Window (weeks)", 1, 6, 2),
+        }
+        cases, self._period = self.chooser.selected, 7
+        self.curve = Panel("epidemic-curve", cases, _curve, smoothing)
+        self.growth = Panel("growth-rate", cases, _growth, weeks)
+        self.rt = Panel("rt", cases, _rt, generation)
+        self.curves = Panel("growth-curves", cases, _curves, ahead, "many")
+        self.forecast = Panel("forecast", cases, _forecast, ahead, "many")
+        self.widget = widgets.VBox([self.chooser.widget, self.curve.widget])
+
+    @property
+    def cases(self) -> pd.Series:
+        """The new cases that are being analysed."""
+        return self.chooser.selected().copy()
+
+    @property
+    def panels(self) -> list[Panel]:
+        """All five views."""
+        return [self.curve, self.growth, self.rt, self.curves, self.forecast]
+
+    def _refresh(self, new_series: bool) -> None:
+        """Redraw. Daily counts start from shorter windows than weekly ones."""
+        settings: list[dict[str, int]] = [{}] * 5
+        with suppress(EpikitError):
+            period = period_days(self.chooser.selected())
+            if new_series and period != self._period:
+                self._period, settings = period, WINDOWS[period]
+        for panel, values in zip(self.panels, settings, strict=True):
+            panel.set(**values)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        live = self.widget._repr_mimebundle_(**options)
+        del live["text/plain"]
+        return self.curve._repr_mimebundle_(**options) | live
+
+
+def _periods(cases: pd.Series, weeks: int) -> int:
+    return weeks * 7 // period_days(cases)
+
+
+def _curve(ax: Axes, cases: pd.Series, window: int) -> Finding:
+    line, unit = smooth(cases, window), period_name(cases)
+    peak = day(line.idxmax(), year=True)
+    plots.epidemic_curve(cases, window, f"{cases.name}: highest around {peak}", ax)
+    sentence = (
+        f"{cases.name} has {counted(cases.sum(), 'case')} in {counted(len(cases), unit)}. The "
+        f"smoothed count is highest around {peak}, at {line.max():,.0f} a {unit}."
+    )
+    table = pd.DataFrame({"new_cases": cases, "smoothed": line, "cumulative": cases.cumsum()})
+    return Finding(sentence, table, series_cautions(cases))
+
+
+def _growth(ax: Axes, cases: pd.Series, weeks: int) -> Finding:
+    window = max(_periods(cases, weeks), 3)
+    found = growth_rate(cases, window)
+    rate, lower, upper, doubling = found
+    if lower > 0 or upper < 0:
+        title = f"New cases {'double' if rate > 0 else 'halve'} every {abs(doubling):,.0f} days"
+        verdict = f"They are {'rising' if rate > 0 else 'falling'}."
+    else:
+        title, verdict = (
+            "No clear rise or fall",
+            "That includes zero: they may be rising or falling.",
+        )
+    plots.lines({"exponential trend": exponential_trend(cases, window)}, "", None, ax)
+    plots.epidemic_curve(cases.iloc[-3 * window :], 1, f"{cases.name}: {title.lower()}", ax)
+    sentence = (
+        f"Over the last {counted(window, period_name(cases))}, the growth rate of new cases is "
+        f"{rate:+.1%} a day (95% interval {lower:+.1%} to {upper:+.1%}). {verdict}"
+    )
+    table = found.rename_axis("quantity").to_frame("value")
+    return Finding(sentence, table, series_cautions(cases, waves=False))
+
+
+def _rt(ax: Axes, cases: pd.Series, mean: float, sd: float, weeks: int) -> Finding:
+    table = estimate_rt(cases, GenerationTime(mean, sd), _periods(cases, weeks))
+    known = table.dropna()
+    if known.empty:
+        raise EpikitError(" ".join(table.attrs["notes"]))
+    (now, _, lower, upper), when = known.iloc[-1], day(known.index[-1], year=True)
+    trend = (
+        "growing"
+        if lower > 1
+        else "shrinking"
+        if upper < 1
+        else "neither clearly growing nor shrinking"
+    )
+    plots.rt(table, f"{cases.name}: the latest Rt is {now:.2f}", ax)
+    sentence = (
+        f"Around {when} each case infected {now:.2f} others (95% interval {lower:.2f} to "
+        f"{upper:.2f}), so the outbreak was {trend}. This rests on a generation time of "
+        f"{mean:.1f} days: set it for your disease."
+    )
+    return Finding(sentence, table, table.attrs["cautions"] + series_cautions(cases, waves=False))
+
+
+def _curves(ax: Axes, cases: pd.Series, weeks: int) -> Finding:
+    fits = {fit.title: fit for fit in (fit_growth(cases, model) for model in CURVES)}
+    table = compare(fits)[["final_size", "r2", "aicc", "weight"]]
+    best, sizes = table["weight"].idxmax(), table["final_size"].dropna()
+    title = f"{cases.name}: the {best} curve fits best"
+    plots.fits(fits, None, title, ax, horizon=_periods(cases, weeks))
+    ending = "None of them can tell the final size yet."
+    if len(sizes):
+        ending = (
+            f"Those that can tell a final size put it at {sizes.min():,.0f} to {sizes.max():,.0f}, "
+            f"against {cases.sum():,.0f} so far."
+        )
+    sentence = f"The {best} curve has {table['weight'].max():.0%} of the Akaike weight. {ending}"
+    return Finding(sentence, table, series_cautions(cases) + fits[best].cautions, show=True)
+
+
+def _forecast(ax: Axes, cases: pd.Series, weeks: int) -> Finding:
+    horizon = _periods(cases, weeks)
+    made = forecast(cases, horizon, seed=1)
+    lower, middle, upper = made.samples.sum(axis=1).quantile([0.025, 0.5, 0.975])
+    title = f"{cases.name}: about {counted(middle, 'case')} in the next {counted(weeks, 'week')}"
+    plots.forecast(made, None, title, ax, past=_periods(cases, 8) + 12)
+    sentence = (
+        f"Expect about {counted(middle, 'new case')} in the next {counted(weeks, 'week')}, "
+        f"and with 95% probability {lower:,.0f} to {upper:,.0f}. {_track_record(cases, horizon)}"
+    )
+    cautions = made.cautions + series_cautions(cases, waves=False)
+    return Finding(sentence, made.summary(), cautions)
+
+
+def _track_record(cases: pd.Series, horizon: int) -> str:
+    """How the same forecast would have done, from up to 12 earlier dates that had enough cases."""
+    week = _periods(cases, 1)
+    recent = absorb_corrections(cases).rolling(2 * week).sum().to_numpy()
+    usable = [n for n in range(len(cases) - horizon, 4 * week - 1, -week) if recent[n - 1] >= 20]
+    if not usable:
+        return "The series is too short or too thin to test this forecast on its past."
+    cutoffs = usable[:: -(-len(usable) // 12)]
+    score = scoreboard(backtest(cases, "recommended", cutoffs, horizon, seed=1, progress=False))
+    held, relative = score.iloc[0][["coverage_95", "relative_wis"]]
+    verdict = f"{abs(relative - 1):.0%} {'better' if relative < 1 else 'worse'} than"
+    verdict = "the same as" if abs(relative - 1) < 0.005 else verdict
+    return (
+        f"Made from {counted(len(cutoffs), 'earlier date')} of this series, its 95% intervals "
+        f"would have held {held:.0%} of the counts, and it would have scored {verdict} repeating "
+        "the last week."
+    )

@@ -1,0 +1,60 @@
+"""Start the course with nothing but Python 3.11 or later.
+
+    python start.py [FOLDER] [JupyterLab options]    open the lessons
+    python start.py present [options]                serve them without code
+    python start.py export FOLDER                    write them as web pages
+    python start.py test [pytest options]            run the tests
+
+The first run makes .venv and installs into it. Later runs need no network.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(extra: str) -> None:
+    """Install, unless that was done for this folder and this pyproject.toml."""
+    stamp = VENV / f"installed{extra}"
+    state = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == state:
+        return
+    print("Installing the course into .venv. This takes a few minutes, once.", flush=True)
+    pip = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
+    if not PYTHON.exists() or subprocess.call([*pip, "--version"], stdout=subprocess.DEVNULL):
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    offline = ["--no-index", "--find-links", "wheels"] if (ROOT / "wheels").is_dir() else []
+    if subprocess.call([*pip, "install", "--quiet", *offline, "-e", f".{extra}"], cwd=ROOT):
+        sys.exit("The installation failed. See docs/troubleshooting.md, and run this again.")
+    for name in {"installed", stamp.name}:
+        (VENV / name).write_text(state)
+
+
+def main(arguments: list[str]) -> int:
+    command = arguments[0] if arguments else ""
+    install("[test]" if command == "test" else "")
+    if command == "test":
+        return subprocess.call([str(PYTHON), "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
+    if command not in ("lab", "present", "export"):
+        arguments = ["lab", *arguments]
+    with subprocess.Popen([str(PYTHON), "-m", "epikit", *arguments]) as server:
+        while True:
+            try:
+                return server.wait()
+            except KeyboardInterrupt:  # The server gets it too, and may ask before it stops.
+                continue
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("The course needs Python 3.11 or later. Get it from python.org.")
+    sys.exit(main(sys.argv[1:]))

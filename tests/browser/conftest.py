@@ -1,0 +1,94 @@
+"""A real Chromium, and real servers on loopback. Any request that leaves them is blocked."""
+
+import contextlib
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        names = ["chromium", "chromium-browser", "google-chrome"]
+        found = next(filter(None, map(shutil.which, names)), playwright.chromium.executable_path)
+        if not Path(found).exists():
+            reason = "No Chromium: install it, or run `playwright install chromium`."
+            (pytest.fail if os.environ.get("EPIKIT_REQUIRE_BROWSER") else pytest.skip)(reason)
+        root = hasattr(os, "geteuid") and os.geteuid() == 0
+        launched = playwright.chromium.launch(
+            executable_path=found, args=QUIET, chromium_sandbox=not root and sys.platform != "linux"
+        )
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(viewport={"width": 1280, "height": 900})
+    outside = []
+    elsewhere = re.compile(r"^https?://(?!(localhost|127\.0\.0\.1)[:/])")
+    context.route(elsewhere, lambda route: (outside.append(route.request.url), route.abort()))
+    yield context.new_page()
+    context.close()
+    assert outside == []
+
+
+@pytest.fixture(scope="module")
+def serve(tmp_path_factory):
+    """Start `epikit ...`, and return the address that it prints."""
+    home, started = tmp_path_factory.mktemp("home"), []
+    private = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+    environment = os.environ | {name: str(home / name) for name in private}
+
+    def start(*arguments):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        command = [sys.executable, "-m", "epikit", *arguments, "--no-browser", "--port", str(port)]
+        log = home / f"{port}.log"
+        with log.open("wb") as file:
+            started.append(
+                subprocess.Popen(command, stdout=file, stderr=file, env=environment, cwd=home)
+            )
+        for _ in range(600):
+            if found := re.search(r"http://localhost:\d+/\S*", log.read_text("utf-8", "replace")):
+                return found[0]
+            time.sleep(0.1)
+        pytest.fail(log.read_text("utf-8", "replace"))
+
+    yield start
+    for server in started:
+        server.terminate()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            server.wait(20)
+        server.kill()
+        server.wait()
+
+
+@pytest.fixture
+def move_a_slider():
+    def move(explorer):
+        """Click near the end of an explorer's first slider, and see its picture change."""
+        explorer.scroll_into_view_if_needed()
+        picture = explorer.locator("img")
+        expect(picture).to_have_js_property("complete", True)
+        before, size = picture.screenshot(), picture.bounding_box()
+        address, track = picture.get_attribute("src"), explorer.locator(".noUi-base").first
+        track.click(position={"x": 0.9 * track.bounding_box()["width"], "y": 2})
+        expect(picture).not_to_have_attribute("src", address)
+        expect(picture).to_have_js_property("complete", True)
+        assert picture.screenshot() != before
+        assert picture.bounding_box()["height"] == size["height"]
+
+    return move

@@ -1,0 +1,92 @@
+"""The lessons in real JupyterLab, started by `epikit lab`."""
+
+import urllib.error
+import urllib.request
+from datetime import date, timedelta
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import epikit as ek
+
+LESSONS = sorted(path.stem for path in (Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
+
+
+@pytest.fixture(scope="module")
+def lab(serve):
+    return serve("lab", "course")
+
+
+def run_all(page, lab, notebook):
+    base, _, token = lab.partition("/lab")
+    workspace = notebook.replace("/", "-")
+    page.goto(f"{base}/lab/workspaces/{workspace}/tree/{notebook}.ipynb?{token.partition('?')[2]}")
+    expect(page.get_by_text("| Idle")).to_be_visible(timeout=90_000)
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    expect(page.locator(".epikit-explorer").first).to_be_attached(timeout=120_000)
+    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=240_000)
+    expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
+
+
+def test_it_opens_on_the_first_lesson_and_needs_its_token(page, lab):
+    page.goto(lab.partition("/lab")[0] + "/?" + lab.partition("?")[2])
+    expect(page.get_by_role("heading", name="0. Start here")).to_be_visible(timeout=90_000)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with pytest.raises(urllib.error.HTTPError, match="403") as refusal:
+        direct.open(lab.partition("/lab")[0] + "/api/contents")
+    refusal.value.close()
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_lesson_runs_and_a_slider_changes_its_own_picture(page, lab, lesson, move_a_slider):
+    run_all(page, lab, f"notebooks/{lesson}")
+    explorers = page.locator(".epikit-explorer")
+    pictures = "all => all.slice(1).map(each => each.querySelector('img').src)"
+    others = explorers.evaluate_all(pictures)
+    move_a_slider(explorers.first)
+    assert explorers.evaluate_all(pictures) == others
+    cut_off = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
+    labels = explorers.locator(".widget-html-content, .widget-readout, button")
+    assert labels.evaluate_all(cut_off) == []
+
+
+def test_a_spanish_file_is_uploaded_and_forecast(page, lab, tmp_path):
+    counts = ek.datasets.cuba()["cases"].iloc[:45].tolist()
+    rows = [
+        f"{date(2024, 3, 1) + timedelta(day):%d/%m/%Y};{place};{count * times}"
+        for day, count in enumerate(counts)
+        for place, times in [("Camagüey", 1), ("<b>x</b>", 2)]
+    ]
+    file = tmp_path / "dengue.csv"
+    file.write_bytes("\r\n".join(["Día;Provincia;Número de casos", *rows]).encode("cp1252"))
+    run_all(page, lab, "notebooks/06_your_outbreak")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Upload a file").click()
+    chooser.value.set_files(file)
+    region = page.locator("select", has_text="Camagüey")
+    region.select_option(label="Camagüey")
+    expect(page.get_by_text(f"Camagüey has {sum(counts):,} cases in 45 days")).to_be_attached()
+    total = ek.forecast(counts, 14, seed=1).samples.sum(axis=1).median()
+    expect(page.get_by_text(f"Expect about {total:,.0f} new cases in the next 2")).to_be_attached()
+
+    region.select_option(label="<b>x</b>")
+    expect(page.get_by_text(f"<b>x</b> has {2 * sum(counts):,} cases")).to_be_attached()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the table").first.click()
+    assert "<b>x</b>,2024-03-01,6," in Path(download.value.path()).read_text("utf-8-sig")
+
+
+def test_a_question_answers_back(page, lab):
+    run_all(page, lab, "exercises/01_growth_curves")
+    page.get_by_role("button", name="a", exact=True).first.click()
+    expect(page.get_by_text("The rate acts from the first day")).to_be_visible()
+    page.get_by_role("button", name="b", exact=True).first.click()
+    expect(page.get_by_text("Right.", exact=True)).to_be_visible()
+
+    cell = page.locator(".jp-CodeCell", has_text='sheet.check("doubling_time"')
+    cell.scroll_into_view_if_needed()
+    cell.locator(".cm-content").fill('sheet.check("doubling_time", 1 / 0.224)')
+    page.keyboard.press("Shift+Enter")
+    expect(page.get_by_text("grow by a factor of e")).to_be_attached()

@@ -1,0 +1,35 @@
+"""`epikit present` and `epikit export`, in a browser that has no network."""
+
+from playwright.sync_api import expect
+
+from epikit.course.cli import main
+
+
+def test_present_hides_the_code_and_keeps_the_sliders(page, serve, move_a_slider):
+    page.goto(serve("present"))
+    page.get_by_role("link", name="3. Branching processes").click(timeout=120_000)
+    explorers = page.locator(".epikit-explorer")
+    expect(explorers).to_have_count(5, timeout=180_000)
+    move_a_slider(explorers.first)
+    expect(page.get_by_text("import epikit")).to_have_count(0)
+    expect(page.locator("mjx-container").first).to_be_attached()
+
+    page.get_by_role("link", name="exercises", exact=True).click(timeout=120_000)
+    page.get_by_role("button", name="b", exact=True).first.click(timeout=120_000)
+    expect(page.get_by_text("Right.", exact=True)).to_be_visible()
+    page.get_by_role("link", name="All lessons").click()
+    expect(page.get_by_role("link", name="0. Start here")).to_be_visible()
+
+
+def test_exported_pages_read_on_a_phone(page, tmp_path):
+    assert main(["export", str(tmp_path)]) == 0
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto((tmp_path / "index.html").as_uri())
+    page.get_by_role("link", name="1. Growth curves").click()
+    expect(page.locator("img.formula").first).to_be_visible()
+    for path in tmp_path.rglob("*.html"):
+        page.goto(path.as_uri())
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, path.name
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        assert "$" not in page.inner_text("body"), path.name

@@ -1,0 +1,109 @@
+"""Write the exercise sheets and their solutions from exercises/source, and run the solutions.
+
+usage: python tools/sheets.py [LESSON ...]
+"""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from epikit.exercises.marking import LETTERS
+from epikit.exercises.source import IMPORTS, LEVELS, Exercise, load, sources
+
+FOLDER = Path(__file__).resolve().parent.parent / "exercises"
+KERNEL = {"kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}}
+HOW = """\
+Choose Run, then Run All Cells. The first questions need no code: click a letter to answer. In the \
+others, replace the three dots, and press Shift and Enter.
+
+Stuck? Add a cell with the + button, and run `sheet.hint("{name}")`, with the name that is in the \
+exercise's check. Run it again for another hint. `sheet.solution("{name}")` works it through, and \
+[all the solutions](solutions/{stem}.ipynb) are in one notebook."""
+
+
+def question(number: int, exercise: Exercise) -> str:
+    parts = [
+        f"## {number}. {exercise.title}",
+        f"Level: {LEVELS[exercise.kind]} · {exercise.minutes} minutes · "
+        f"objective {exercise.objective} of the lesson",
+        exercise.text.strip(),
+    ]
+    if exercise.kind == "number":
+        exact = "It must be exact." if not exercise.tolerance else ""
+        parts.append(f"*{exact or f'It counts as right within {exercise.tolerance:.0%}.'}*")
+    return "\n\n".join(parts)
+
+
+def cells(number: int, exercise: Exercise, solved: bool) -> list:
+    made = [new_markdown_cell(question(number, exercise))]
+    if exercise.show:
+        made.append(new_code_cell(exercise.show.strip()))
+    if exercise.options:
+        options = zip(LETTERS, exercise.options, strict=False)
+        made.append(new_markdown_cell("\n".join(f"- **{a}.** {o[0]}" for a, o in options)))
+    code = exercise.solution.strip()
+    if exercise.kind == "open":
+        made.append(new_code_cell(code if solved else "# Work here."))
+        made.append(new_markdown_cell(exercise.why if solved else "*Double-click to write here.*"))
+        guide = "\n".join(f"- {point}" for point in exercise.marks)
+        fold = f"<details><summary>Marking guide: two marks for each point</summary>\n\n{guide}"
+        return [*made, new_markdown_cell(f"{fold}\n\n</details>")]
+    if not solved and exercise.kind == "function":
+        code = next(line for line in code.splitlines() if line.startswith("def "))
+        code += "\n    return ..."
+    elif not solved:
+        code = "answer = ..."
+    gap = "\n\n\n" if exercise.kind == "function" else "\n"
+    value = '\nprint("The answer:", np.round(answer, 3))' * (solved and exercise.kind == "number")
+    made.append(
+        new_code_cell(f'{code}{value}{gap}sheet.check("{exercise.name}", {exercise.variable})')
+    )
+    if solved and exercise.options:
+        wrong = zip(LETTERS, exercise.options, strict=False)
+        made.append(
+            new_markdown_cell("\n".join(f"- Not **{a}**: {o[1]}" for a, o in wrong if o[1:]))
+        )
+    return made
+
+
+def build(lesson: int, solved: bool) -> nbformat.NotebookNode:
+    """The sheet, or its solutions, with no outputs."""
+    source = load(lesson)
+    up, word = ("../../", "Solutions") if solved else ("../", "Exercises")
+    heading = f"# {word} {lesson}. {source.title}\n\n"
+    minutes = sum(each.minutes for each in source.exercises.values())
+    heading += f"For [lesson {lesson}]({up}notebooks/{source.stem}.ipynb). About {minutes} minutes."
+    example = next(e.name for e in source.exercises.values() if e.kind != "choice")
+    made = [new_markdown_cell(heading)]
+    if not solved:
+        made.append(new_markdown_cell(HOW.format(name=example, stem=source.stem)))
+        made[-1].metadata.tags = ["needs-code"]
+    start = f"{IMPORTS}\n\nek.start_lesson()\nsheet = ek.exercises.Sheet({lesson})\n{source.setup}"
+    made.append(new_code_cell(start))
+    for number, exercise in enumerate(source.exercises.values(), 1):
+        for cell in cells(number, exercise, solved):
+            if exercise.kind != "choice":  # `epikit present` leaves these out.
+                cell.metadata.tags = ["needs-code"]
+            made.append(cell)
+    tags = {"tags": ["needs-code"]}
+    made.append(
+        new_markdown_cell("## How far have you come?\n\nRun this at any time.", metadata=tags)
+    )
+    checked = {"tags": ["nbval-check-output"]}  # So a test fails unless every solution is right.
+    made.append(new_code_cell("sheet.progress()", metadata=checked if solved else tags))
+    for i, cell in enumerate(made):
+        cell.id = f"cell-{i}"
+    return new_notebook(cells=made, metadata=KERNEL)
+
+
+if __name__ == "__main__":
+    from refresh import refresh
+
+    for lesson in map(int, sys.argv[1:] or sources()):
+        name = f"{sources()[lesson].stem}.ipynb"
+        nbformat.write(build(lesson, solved=False), FOLDER / name)
+        nbformat.write(build(lesson, solved=True), FOLDER / "solutions" / name)
+        refresh(FOLDER / "solutions" / name)
+        print(name)
