@@ -28,21 +28,21 @@ def lab(folder: Path, options: list[str]) -> None:
     if "--copy-only" in options:
         return
     from jupyterlab.labapp import LabApp
-    from traitlets.config import Config
 
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")  # This Python's kernel, not another's.
-    settings = Config()
-    settings.ServerApp.root_dir = str(folder.resolve())
-    settings.ServerApp.allow_root = True  # In a container there is often no other user.
-    settings.ServerApp.tornado_settings = {"websocket_max_message_size": contents.LARGEST_MESSAGE}
     first = next(iter(contents.notebooks()))
+    server = {"websocket_max_message_size": contents.LARGEST_MESSAGE}
     defaults = [
+        f"--ServerApp.root_dir={folder.resolve()}",
+        f"--ServerApp.tornado_settings={server}",
         f"--LabApp.default_url=/lab/tree/{first}",
         # Each of these would otherwise call out to the network.
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
     ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # A container often has no other user.
+        defaults.append("--allow-root")
     given = {option.partition("=")[0] for option in options}
     kept = [default for default in defaults if default.partition("=")[0] not in given]
-    LabApp.launch_instance(argv=[*kept, *options], config=settings)
+    LabApp.launch_instance(argv=[*kept, *options])

@@ -27,7 +27,7 @@ def browser():
             (pytest.fail if os.environ.get("EPIKIT_REQUIRE_BROWSER") else pytest.skip)(reason)
         root = hasattr(os, "geteuid") and os.geteuid() == 0
         launched = playwright.chromium.launch(
-            executable_path=found, args=QUIET, chromium_sandbox=not root and sys.platform != "linux"
+            executable_path=found, args=QUIET, chromium_sandbox=not root
         )
         yield launched
         launched.close()
@@ -64,6 +64,8 @@ def serve(tmp_path_factory):
         for _ in range(600):
             if found := re.search(r"http://localhost:\d+/\S*", log.read_text("utf-8", "replace")):
                 return found[0]
+            if started[-1].poll() is not None:
+                break
             time.sleep(0.1)
         pytest.fail(log.read_text("utf-8", "replace"))
 

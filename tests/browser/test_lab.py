@@ -24,14 +24,14 @@ def run_all(page, lab, notebook):
     page.goto(f"{base}/lab/workspaces/{workspace}/tree/{notebook}.ipynb?{token.partition('?')[2]}")
     expect(page.get_by_text("| Idle")).to_be_visible(timeout=90_000)
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator('.lm-Menu-item[data-command="runmenu:run-all"]').click()
     expect(page.locator(".epikit-explorer").first).to_be_attached(timeout=120_000)
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=240_000)
     expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
 
 
 def test_it_opens_on_the_first_lesson_and_needs_its_token(page, lab):
-    page.goto(lab.partition("/lab")[0] + "/?" + lab.partition("?")[2])
+    page.goto(lab)
     expect(page.get_by_role("heading", name="0. Start here")).to_be_visible(timeout=90_000)
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with pytest.raises(urllib.error.HTTPError, match="403") as refusal:
