@@ -47,8 +47,10 @@ def measure(explorer: "ek.explorers.Explorer", widget: widgets.Widget) -> tuple[
 def main(names: list[str]) -> int:
     slow = 0
     print("| Explorer | Work | Slowest control | Seconds | Ratio | Allowed |\n" + "|---" * 6 + "|")
-    for name in names or [name for name in ek.explorers.__all__ if name.islower()]:
-        explorer = getattr(ek.explorers, name)()
+    explorers = {n: getattr(ek.explorers, n)() for n in ek.explorers.__all__ if n.islower()}
+    explorers |= {f"Outbreak: {panel.name}": panel for panel in ek.explorers.Outbreak().panels}
+    for name in names or explorers:
+        explorer = explorers[name]
         found = {key: measure(explorer, widget) for key, widget in explorer.controls.items()}
         control, (ratio, seconds) = max(found.items(), key=lambda item: item[1])
         allowed = ALLOWED[explorer.work]

@@ -9,7 +9,14 @@ plt.switch_backend("agg")
 @pytest.fixture
 def cuba():
     """New cases on the 61 days of the first paper."""
-    return ek.datasets.cuba()["cases"].iloc[:61]
+    return ek.datasets.cuba()["cases"].iloc[:61].copy()
+
+
+@pytest.fixture
+def quiet():
+    """Cautions are otherwise errors, like every warning."""
+    with ek.quietly():
+        yield
 
 
 @pytest.fixture(autouse=True)

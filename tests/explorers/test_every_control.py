@@ -6,6 +6,13 @@ import pytest
 import epikit as ek
 
 NAMES = [name for name in ek.explorers.__all__ if name.islower()]
+PANELS = ["curve", "growth", "rt", "curves", "forecast"]
+
+
+def make(name):
+    if name in PANELS:
+        return getattr(ek.explorers.Outbreak(), name)
+    return getattr(ek.explorers, name)()
 
 
 def positions(widget):
@@ -24,9 +31,9 @@ def assert_sound(explorer, where):
     assert not {"nan", "inf", "nan%", "None"} & set(explorer.sentence.replace(".", " ").split())
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", NAMES + PANELS)
 def test_every_control_draws_a_new_picture(name):
-    explorer = getattr(ek.explorers, name)()
+    explorer = make(name)
     assert explorer.error is None
     first, defaults = explorer.picture, explorer.values
     for control, widget in explorer.controls.items():
@@ -46,9 +53,9 @@ def test_every_control_draws_a_new_picture(name):
         assert label == "Reset" or explorer.picture != before, label
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", NAMES + PANELS)
 @pytest.mark.parametrize("end", [0, -1])
 def test_all_controls_at_one_end(name, end):
-    explorer = getattr(ek.explorers, name)()
+    explorer = make(name)
     explorer.set(**{key: positions(widget)[end] for key, widget in explorer.controls.items()})
     assert_sound(explorer, explorer.values)
