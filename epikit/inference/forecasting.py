@@ -7,12 +7,12 @@ recent trend as it fades. Each then drifts at random, and gets the noise of real
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from epikit.data.series import Cases, as_cases, first_case, labels_after, period_days, period_name
 from epikit.data.smoothing import absorb_corrections
-from epikit.errors import EpikitError, check_seed, check_whole, quietly, warn
+from epikit.errors import EpikitError, check_seed, check_whole, warn
 from epikit.inference import diagnosis
-from epikit.inference.growth import fit_growth
 from epikit.inference.losses import draw_counts
 from epikit.inference.prediction import Forecast
 
@@ -82,15 +82,22 @@ def _prepare(cases: Cases, horizon: int) -> tuple[pd.Series, np.ndarray]:
 
 
 def _curve(counts: np.ndarray, week: int, ahead: np.ndarray) -> np.ndarray:
-    """log(new cases to come / last week's), by a Gompertz fit to the last 80 days or 20 weeks."""
+    """log(new cases to come / last week's), by the Gompertz that fits the last 80 days or 20 weeks.
+
+    Only its shape is wanted, so a grid of rates and peaks is enough. The slowest are nearly level.
+    """
     recent = counts[-80:] if week == 7 else counts[-20:]
-    try:
-        with quietly():
-            fit = fit_growth(recent, "gompertz")
-    except EpikitError:  # Too few recent cases to have a shape.
+    if not recent.any():
         return np.zeros(len(ahead))
-    new = np.maximum(fit.incidence(np.arange(len(recent) - week, len(recent) + len(ahead))), 1e-9)
-    change = np.log(new[week:] / new[:week].mean())
+    n = len(recent)
+    rate, peak = np.meshgrid(np.geomspace(0.2, 40, 40) / n, np.linspace(-n / 2, 2 * n, 100))
+    # A Gompertz's new cases are proportional to exp(s − e^s), where s = −γ(t − τ).
+    s = -rate.reshape(-1, 1) * (np.arange(n + len(ahead)) - peak.reshape(-1, 1))
+    logs = s - np.exp(np.minimum(s, 50))
+    shapes = special.softmax(logs[:, :n], axis=1)
+    # Scaled to the counts y, a shape f leaves a sum of squares of y·y − (f·y)²/(f·f).
+    best = logs[np.argmax((shapes @ recent) ** 2 / (shapes**2).sum(axis=1))]
+    change = best[n:] - special.logsumexp(best[n - week : n], b=1 / week)
     return CURVE_TRUST * np.clip(change, -STEEPEST * ahead, STEEPEST * ahead)
 
 

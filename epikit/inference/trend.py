@@ -77,9 +77,13 @@ def _count_waves(cases: pd.Series, week: int) -> int:
 
 
 def _ends_incomplete(counts: np.ndarray, week: int) -> bool:
-    """The last three days, or the last week, have under half the cases of a week earlier."""
+    """The last three days, or the last week, have under half the cases of those just before.
+
+    They must also have under half of the same days a week earlier, or every weekend would count.
+    """
     last = 3 if week == 7 else 1
     if len(counts) < last + week:
         return False
-    now, before = counts[-last:].sum(), counts[-last - week : -week].sum()
+    now = counts[-last:].sum()
+    before = min(counts[-2 * last : -last].sum(), counts[-last - week : -week].sum())
     return bool(before >= 15 and now < 0.5 * before)

@@ -51,9 +51,10 @@ class Compartmental:
 
     def simulate(self, days: int, **start: float) -> pd.DataFrame:
         """People in each compartment, a row for each t from 0 to `days`."""
+        table = self._table(self._days(days), start)
         if start and not any(start.get(name) for name in self.infected):
             warn([f"Nobody is infected at the start. Add {self.infected[0]}=1, for instance."])
-        return self._table(self._days(days), start)[self._columns]
+        return table[self._columns]
 
     @property
     def r0(self) -> float:

@@ -46,8 +46,9 @@ def test_cases_after_ten_empty_days_give_no_absurd_rt(window):
 
 
 def test_rt_does_not_drift_to_the_prior_after_the_last_case(cuba):
-    with pytest.warns(ek.EpikitWarning, match="the window has no cases"):
+    with pytest.warns(ek.EpikitWarning) as caught:
         rt = ek.estimate_rt(np.r_[cuba, np.zeros(60)], GT)["mean"]
+    assert "the window has no cases" in str(caught[-1].message)
     assert rt.iloc[61:].max() < 1
     assert rt.iloc[67:].isna().all()
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from epikit.data.reader.limits import GAP_YEARS, SPAN_YEARS
 from epikit.data.reader.records import Records
-from epikit.data.reader.request import ROWS, Request, counted
+from epikit.data.reader.request import ROWS, Request
+from epikit.display import counted
 from epikit.errors import EpikitError
 
 # The years that every version of pandas can hold.

@@ -14,11 +14,11 @@ from epikit.data.reader.kinds import is_cumulative
 from epikit.data.reader.periods import find_calendar
 from epikit.data.reader.records import Records, to_records
 from epikit.data.reader.regions import every_region, one_region, region_names
-from epikit.data.reader.request import ALL, Ambiguous, Request, counted
+from epikit.data.reader.request import ALL, Ambiguous, Request
 from epikit.data.reader.sheet import Sheet, find_table
 from epikit.data.reader.source import Source, load
 from epikit.data.reader.times import times_down
-from epikit.display import day
+from epikit.display import counted, day
 from epikit.errors import warn
 
 

@@ -83,11 +83,6 @@ def listed(items: Iterable[str], last: str = "and", most: int = 8) -> str:
     return f" {last} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def counted(amount: float, noun: str) -> str:
-    """Write '1 day' or '1,200 days'."""
-    return f"{amount:,.0f} {noun}" + ("" if round(amount) == 1 else "s")
-
-
 def find(what: str, wanted: object, names: Iterable[str]) -> str:
     """Return the name that the user meant, whatever its case and accents, or name the nearest."""
     known = list(dict.fromkeys(names))
