@@ -131,6 +131,8 @@ def fit_sir(
     days = check_number("infectious_days", infectious_days, 0, above=True)
     observed = _observed(cases, active, None)
     size = 1e6 if population is None else population
+    if population is not None and observed.to_numpy().max() > check_number("population", size):
+        raise EpikitError(f"There are more cases than the population of {population:,.0f}.")
     free = ["transmission"] + ["population"] * (population is None)
     model = SIR(size, recovery_rate=1 / days)
     result = _fit(model, free, observed, {"infectious": 1}, None, period_days(observed))

@@ -108,6 +108,8 @@ class Compartmental:
     def _first_state(self, start: Start) -> np.ndarray:
         """The compartments at t = 0, then two running totals: of infections, and of cases."""
         first, *others = self.compartments
+        if first in start:
+            raise EpikitError(f"Leave {first} out of the start: it is the rest of the population.")
         state = dict.fromkeys(self.compartments, 0.0)
         for name, people in (start or {self._index_case: 1}).items():
             state[check_choice("starting compartment", name, others)] = check_number(

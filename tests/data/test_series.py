@@ -10,11 +10,11 @@ from epikit.data.smoothing import absorb_corrections
 def test_the_tables_have_their_published_totals():
     cuba, provinces = ek.datasets.cuba(), ek.datasets.provinces()
     assert (len(cuba), cuba["cases"].sum(), cuba["cases"].iloc[:72].sum()) == (511, 422_614, 1916)
-    assert provinces.sum(axis=None) == 422_614 - 4
+    assert provinces.to_numpy().sum() == 422_614 - 4
     assert provinces["La Habana"].iloc[:65].sum() == 890
     assert ek.datasets.population().sum() == 11_212_268
-    assert ek.datasets.ebola().sum(axis=None) == 8358
-    assert ek.datasets.province_deaths().sum(axis=None) == cuba["deaths"][:"2020-07-31"].sum()
+    assert ek.datasets.ebola().to_numpy().sum() == 8358
+    assert ek.datasets.province_deaths().to_numpy().sum() == cuba["deaths"][:"2020-07-31"].sum()
     assert ek.datasets.influenza_school()["in_bed"].max() == 298
     days = ek.datasets.serial_intervals()["days"]
     assert (len(days), (days < 0).sum(), (days == 0).sum()) == (677, 54, 60)

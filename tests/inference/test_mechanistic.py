@@ -67,6 +67,7 @@ def test_the_frequent_mistake_gets_both_its_cautions(cuba):
     [
         (lambda c: ek.fit_sir(), "nothing to fit to"),
         (lambda c: ek.fit_sir(c, active=c.iloc[1:]), "same dates"),
+        (lambda c: ek.fit_sir(c, population=500), "more cases than the population"),
         (lambda c: ek.fit_sir(c * 0), "no cases"),
         (lambda c: ek.fit_model(ek.SIR(1e4), ["beta"], cases=c), "Unknown free name"),
         (lambda c: ek.fit_model(ek.SIR(1e4), ["transmission"], deaths=c), "named 'dead'"),

@@ -15,6 +15,7 @@ class Offspring:
     """Poisson, negative binomial, or a table of the probabilities of 0, 1, 2, ..."""
 
     def __init__(self, m: Mean, dispersion: float | None = None) -> None:
+        dispersion = None if dispersion == math.inf else dispersion  # That is the Poisson.
         self.table, self.dispersion = None, dispersion
         if isinstance(m, Mapping):
             m = [m.get(i, 0) for i in range(max(check_whole("A count", k, 0, 1e5) for k in m) + 1)]
