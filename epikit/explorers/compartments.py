@@ -150,7 +150,7 @@ def seair_by_hand() -> Explorer:
         title = f"Your curve is typically {miss:,.0f} patients from the data"
         plots.lines({"SEAIR": curve}, "Active cases", title, ax, top=1500)
         verdict = "The computer does no better." if miss < 12.5 else "Can you get under 40?"
-        return f"The root mean square of the {KNOWN} gaps is {miss:,.1f} patients. {verdict}"
+        return f"The typical gap over the {KNOWN} days is {miss:,.1f} patients. {verdict}"
 
     controls = {
         "transmission": Slider("Transmission at the start b0 (per day)", 1.0, 2.5, 1.5, 0.01),

@@ -57,10 +57,13 @@ def curve_shapes() -> Explorer:
 
     def draw(total: Axes, new: Axes, model: str, **values: float) -> str:
         title, t = CURVES[model].title, np.arange(121)
-        curve = pd.Series(growth_curve(model, t, **_from_equation(model, **values)), name=title)
+        # Finer than days, so that the share at the peak is the curve's own: half, for a logistic.
+        fine = growth_curve(model, np.linspace(0, 120, 6001), **_from_equation(model, **values))
+        curve = pd.Series(fine[::50], name=title)
         daily = curve.diff().iloc[1:]
         plots.lines(curve, "Cumulative cases", f"The {title} curve", total, top=4200, legend=None)
-        plots.lines(daily, "New cases a day", "Its slope: new cases", new, top=160, legend=None)
+        top = 250 if "exponential" in model else max(250, 1.1 * daily.max())
+        plots.lines(daily, "New cases a day", "Its slope: new cases", new, top=top, legend=None)
         unused = ["p"] * ("generalized" not in model) + ["a"] * ("richards" not in model)
         if "exponential" in model:
             unused.insert(0, "K")
@@ -70,10 +73,10 @@ def curve_shapes() -> Explorer:
         else:
             plots.mark(total, "K", y=values["final_size"])
             plots.mark(new, "peak", x=daily.idxmax())
-            share = curve[daily.idxmax()] / values["final_size"]
+            share = fine[np.diff(fine).argmax()] / values["final_size"]
             words = (
                 f"New cases peak on day {daily.idxmax()}, at {daily.max():,.0f} a day. By then "
-                f"{share:.0%} of the final size has happened."
+                f"{share:.0%} of all the cases have come."
             )
         return words + (f" This curve makes no use of {' or '.join(unused)}." if unused else "")
 
@@ -101,7 +104,7 @@ def fit_by_hand() -> Explorer:
         title = f"Your curve is typically {miss:,.0f} cases from the data"
         plots.lines({"logistic": curve}, "Cumulative cases", title, ax, top=2600)
         verdict = "That is as close as a logistic gets." if miss < 25.5 else "Can you get under 30?"
-        return f"The root mean square of the 61 gaps is {miss:,.1f} cases. {verdict}"
+        return f"The typical gap (RMSE) over the 61 days is {miss:,.1f} cases. {verdict}"
 
     def solve(_: dict[str, Any]) -> dict[str, float]:
         best = fit_growth(cuba()["cases"].iloc[:61], "logistic")
