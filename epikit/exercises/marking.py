@@ -87,6 +87,8 @@ def _blank(answer: Any) -> bool:
 
 def _numbers(answer: Any) -> np.ndarray | None:
     try:
+        if isinstance(answer, str) and answer.strip().endswith("%"):
+            answer = float(answer.strip(" %")) / 100
         return None if _blank(answer) else np.ravel(np.asarray(answer, dtype=float))
     except (TypeError, ValueError):
         return None
@@ -109,7 +111,7 @@ def _describe(given: np.ndarray | None, right: np.ndarray | None, tolerance: flo
     if _close(given, 100 * right, tolerance) or _close(100 * given, right, tolerance):
         return "That is out by a factor of 100. Check whether a share or a percentage is wanted."
     if _close(given, right, 3 * tolerance):
-        return "That is close. Keep more digits along the way."
+        return "That is close, but not close enough. Check your rounding, and then your method."
     if given.size > 1:
         return "Not all of those values are right. Work out the first one by hand."
     return f"That is too {'high' if given[0] > right[0] else 'low'}. A hint may help."

@@ -45,7 +45,8 @@ def running_total_caution(cases: pd.Series) -> tuple[str, ...]:
         return ()
     return (
         f"These counts never fall from one {period_name(cases)} to the next, as if they were a "
-        "running total. New cases are expected; from a total, take .diff() first.",
+        "running total. New cases are expected; they are the differences between one total and "
+        "the next.",
     )
 
 
@@ -126,7 +127,7 @@ def mistaken_series_cautions(fit: Fit) -> tuple[str, ...]:
     if "active" in fit.observed and looks_cumulative(fit.observed["active"]):
         found += (
             "These active cases never fall, as if they were a running total. Active cases leave "
-            "out those who have recovered or died. To fit a total, pass its .diff() as cases.",
+            "out those who have recovered or died. To fit a total, give the new cases instead.",
         )
     return found
 

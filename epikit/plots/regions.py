@@ -31,7 +31,8 @@ def verdicts(
     counts = counts.reindex(columns=list(VERDICTS), fill_value=0)
     x, bottoms = np.arange(len(counts)), counts.cumsum(axis=1) - counts
     for name, colour in VERDICTS.items():
-        ax.bar(x, counts[name], bottom=bottoms[name], color=colour, ec="white", label=name)
+        if counts[name].any():
+            ax.bar(x, counts[name], bottom=bottoms[name], color=colour, ec="white", label=name)
     ax.set_xticks(x, counts.index)
     ax.set_xlabel(style.plain(xlabel))
     style.count_axis(ax, "Regions", 1.3 * counts.sum(axis=1).max())

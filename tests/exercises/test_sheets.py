@@ -88,6 +88,7 @@ def test_a_students_error_is_feedback():
     assert "function itself" in sheet.check("rmse", 2.0).message
     assert "of 3 trials" in sheet.check("rmse", lambda a, b: 0).message
     assert "factor of 100" in sheet.check("doubling_time", 309).message
+    assert ek.exercises.Sheet(2).check("imperfect_vaccine", "83%").status == "right"
     assert "numbers only" in sheet.check("doubling_time", "three").message
     with pytest.raises(ek.EpikitError, match="Did you mean 'rmse'"):
         sheet.check("rsme", 1)
