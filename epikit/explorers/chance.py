@@ -33,21 +33,22 @@ def outbreak_tree() -> Explorer:
     def draw(ax: Axes, r0: float, dispersion: float, roll: int) -> str:
         cases = branching.tree(r0, CUBAN, 5, seed=roll, dispersion=dispersion or None)
         fate = "is still going" if cases["generation"].max() == 5 else "has died out"
-        plots.tree(cases, f"Roll {roll}: {counted(len(cases), 'case')}, and the chain {fate}", ax)
+        setting = f"Roll {roll}, R0 = {r0:.1f}" + (f", k = {dispersion:g}" if dispersion else "")
+        plots.tree(cases, f"{setting}: {counted(len(cases), 'case')}, and it {fate}", ax)
         most = cases.loc[cases["parent"] >= 0, "parent"].value_counts().max()
         extinct = branching.extinction_probability(r0, dispersion=dispersion or None)
         busiest = (
             f"The busiest case infected {most}" if most > 0 else "The first case infected nobody"
         )
         return (
-            f"{busiest}. Five generations are drawn. With these settings {extinct:.0%} of all "
-            "chains die out by themselves."
+            f"{busiest}. Up to five generations are drawn. With these settings {extinct:.0%} of "
+            "all chains die out by themselves."
         )
 
     controls = {
         "r0": Slider(R0, 0.5, 2.5, 1.5, 0.1),
         "dispersion": Choice("Superspreading", SPREADING, 0),
-        "roll": Slider("Roll of the dice", 1, 200, 4),
+        "roll": Slider("Roll of the dice", 1, 200, 24),
     }
     again = Action("Roll again", lambda values: {"roll": values["roll"] % 200 + 1})
     return Explorer(draw, controls, actions=[again])
@@ -66,9 +67,8 @@ def imported_risk() -> Explorer:
             }.items()
         }
         risk = branching.outbreak_risk(r0, imported, dispersion)
-        title = (
-            f"With {counted(imported, 'imported case')}, the risk of a large outbreak is {risk:.0%}"
-        )
+        cases = counted(imported, "imported case")
+        title = f"With {cases}, the risk of a large outbreak is {_chance(risk)}"
         plots.dots(pd.Series([100 * risk], [r0]), None, ax)
         plots.mark(ax, x=r0)
         plots.lines(curves, "Risk (%)", title, ax, xlabel="R0", top=104, legend="lower right")
@@ -76,8 +76,9 @@ def imported_risk() -> Explorer:
             return "With R0 at 1 or below, every chain dies out in the end."
         return (
             f"Each chain dies out with probability "
-            f"{branching.extinction_probability(r0, 1, dispersion):.0%}. Without superspreading "
-            f"the risk would be {branching.outbreak_risk(r0, imported):.0%}."
+            f"{_chance(branching.extinction_probability(r0, 1, dispersion))}, so the risk is "
+            f"{_chance(risk)}. Without superspreading it would be "
+            f"{_chance(branching.outbreak_risk(r0, imported))}."
         )
 
     controls = {
@@ -133,11 +134,13 @@ def epidemic_fan() -> Explorer:
         plots.paths(
             made, f"By day 40, nine outbreaks in ten have {lower:,.0f} to {upper:,.0f} cases", ax
         )
+        if cut == 0:
+            return f"With no measure, the mean of these outbreaks by day 40 is {mean:,.0f} cases."
         plots.mark(ax, "measure", x=when)
         unchecked = branching.exact_mean(r0, CUBAN, initial, 40).iloc[-1]
         return (
-            f"From day {when} each case infects {after:.2f} others. The mean by day 40 is "
-            f"{mean:,.0f} cases, against {unchecked:,.0f} with no measure."
+            f"From day {when} each case infects {after:.2f} others. The mean of these outbreaks by "
+            f"day 40 is {mean:,.0f} cases. With no measure we would expect {unchecked:,.0f}."
         )
 
     controls = {
@@ -175,3 +178,10 @@ def rt_window() -> Explorer:
         "imported": Toggle("Allow for imported cases"),
     }
     return Explorer(draw, controls)
+
+
+def _chance(probability: float) -> str:
+    """A percentage that rounding does not turn into a certainty."""
+    if probability > 0.99:
+        return "over 99%"
+    return "under 1%" if 0 < probability < 0.01 else f"{probability:.0%}"

@@ -46,11 +46,13 @@ def bootstrap_histograms() -> Explorer:
             boot.params["final_size"], "Final size K (cases)", f"K: {low:,.0f} to {upper}", right,
             bins=np.geomspace(200, 1e5, 50), ylabel="Replicates", log=True, colour=colour,
         )  # fmt: skip
-        plots.mark(right, x=cuba()["cases"][:"2020-06-30"].sum())
+        total = cuba()["cases"][:"2020-06-30"].sum()
+        plots.mark(right, x=total)
+        failed = f" Another {boot.failed} could not be fitted." if boot.failed else ""
         return (
             f"With data up to {day(cuba().index[days - 1])}, 95% of the {len(boot.params)} "
-            f"replicates lie in the ranges above; {boot.failed} failed. The dotted line is the "
-            "real total at the end of June. " + " ".join(boot.fit.cautions)
+            f"replicates lie in the ranges above.{failed} The dotted line is the real total at "
+            f"the end of June, {total:,}. " + " ".join(boot.fit.cautions)
         ).strip()
 
     controls = {

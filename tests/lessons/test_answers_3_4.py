@@ -1,0 +1,228 @@
+"""What lessons 3 and 4 and their sheets say in words, against what a reader would see."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import epikit as ek
+from epikit import branching, explorers
+
+ROOT = Path(__file__).parents[2]
+CUBAN = ek.GenerationTime(5.28, 4.28)
+CUBA = ek.datasets.cuba()["cases"]
+PROVINCES = ek.datasets.provinces()
+LOGISTIC, RICHARDS = "generalized_logistic", "generalized_richards"
+
+
+@pytest.fixture(autouse=True)
+def _without_cautions():
+    with ek.quietly():
+        yield
+
+
+def reader(explorer):
+    """A function that gives the titles and the sentence, some settings away from Reset."""
+    defaults = explorer.values
+    explorer.canvas.png = lambda: b""  # Only the words are read, and rendering is the slow part.
+
+    def read(**values):
+        explorer.set(**defaults | values)
+        assert explorer.error is None
+        titles = [ax.get_title(side) for ax in explorer.canvas.axes for side in ("left", "center")]
+        return " ".join(" ".join([*titles, explorer.sentence]).split())
+
+    return read
+
+
+def number(pattern, text):
+    """The number that stands where `pattern` has a #."""
+    return float(re.search(pattern.replace("#", r"(\d[\d,]*(?:\.\d+)?)"), text)[1].replace(",", ""))
+
+
+def test_the_first_rolls_of_the_tree_are_typical():
+    explorer = explorers.outbreak_tree()
+    first, read = explorer.values["roll"], reader(explorer)
+    assert "still going" in read()
+    assert 3 <= sum("died out" in read(roll=first + n) for n in range(1, 11)) <= 5
+    extreme = [read(roll=first + n, dispersion=0.1) for n in range(11, 21)]
+    assert sum("infected nobody" in text for text in extreme) > 5
+    assert any("still going" in text and number(": # cases", text) > 100 for text in extreme)
+    assert any("still going" in read(roll=first + n, r0=0.8) for n in range(10))
+    early = branching.generations(1.5, 2)["extinct"][2]
+    assert early > branching.extinction_probability(1.5) / 2
+
+
+def test_superspreading_lowers_the_risk_until_the_imports_add_up():
+    read = reader(explorers.imported_risk())
+
+    def risk(**values):
+        return number("risk is #%", read(**values))
+
+    assert risk(imported=1, dispersion=0.1) < 10 < 50 < risk(imported=1, dispersion=100)
+    assert 50 < risk(imported=14, dispersion=0.1) < risk(imported=30, dispersion=0.1)
+    assert 45 < risk(r0=2.5, imported=5, dispersion=0.1) < 55
+    assert "risk is over 99%" in read(r0=2.5, imported=5, dispersion=100)
+
+
+def test_the_mean_and_the_sd_set_the_speed_and_the_family_hardly_does():
+    read = reader(explorers.generation_times())
+
+    def doubling(**values):
+        return number("every # days", read(**values))
+
+    usual = doubling()
+    assert doubling(mean=2) < usual / 2
+    assert doubling(mean=8) == pytest.approx(2 * usual, rel=0.1)
+    assert doubling(sd=8) < doubling(sd=5) < usual
+    for family in ("weibull", "lognormal", "exponential"):
+        assert doubling(family=family) == pytest.approx(usual, rel=0.1)
+
+
+def test_an_early_measure_beats_a_strong_one_and_one_case_gives_the_widest_fan():
+    read = reader(explorers.epidemic_fan())
+    assert number("is # cases", read(when=10)) < number("is # cases", read(cut=90))
+    assert number("infects # others", read(cut=30)) > 1
+    one, many = (
+        (number("to # cases", text) - number("have # to", text)) / number("is # cases", text)
+        for text in (read(initial=1), read(initial=15))
+    )
+    assert one > 2 * many
+    unchecked = read(initial=1, cut=0)
+    assert number("have # to", unchecked) <= 2
+    assert number("to # cases", unchecked) > 3 * number("is # cases", unchecked)
+
+
+def test_the_papers_band_for_outbreaks_dips_below_zero_in_two_panels():
+    ends = [
+        branching.simulate(m, CUBAN, 3, seed=1).cumulative.iloc[-1].agg(["mean", "std"])
+        @ [1, -1.64]
+        for m in (0.5, 0.9, 1.1)
+    ]
+    assert max(ends[1:]) < 0 < ends[0] < 3
+
+
+def test_havana_starts_under_the_fan_and_ends_inside_it():
+    local = ek.GenerationTime(1.15 * 4.92, 1.15**0.5 * 4.92)
+    fan = branching.simulate(1.42, local, 14, 30, 1000, seed=1).band()
+    real = PROVINCES["La Habana"]["2020-03-16":"2020-04-15"].cumsum().to_numpy()
+    assert (real < fan["mean"]).all()
+    assert (real < fan["lower"]).iloc[:15].all()
+    assert real[-1] > fan["lower"].iloc[-1]
+
+
+def test_a_bad_month_is_more_than_twice_the_mean():
+    totals = branching.simulate(1.3, CUBAN, 5, 30, 5000, seed=1).cumulative.iloc[-1]
+    assert totals.quantile(0.95) > 2 * totals.mean()
+    assert (totals > totals.mean()).mean() == pytest.approx(0.4, abs=0.05)
+
+
+def test_the_window_moves_the_day_that_rt_crosses_1_and_the_generation_time_does_not():
+    read = reader(explorers.rt_window())
+    short, long = read(mean=3), read(mean=10)
+    assert "below 1 on 26 April" in short
+    assert "below 1 on 26 April" in long
+    assert number("infected # others", short) < number("infected # others", long)
+    assert re.search(r"below 1 on \d+ May", read(window=21))
+
+
+def test_cubas_rt_runs_as_described():
+    data = ek.datasets.cuba().iloc[:82]
+    rt = ek.estimate_rt(data["cases"], CUBAN)["mean"]
+    assert rt.first_valid_index() == data.index[7]
+    assert rt["2020-03"].min() > 1.5
+    assert rt["2020-04-24":"2020-05-27"].max() < 1 < rt.iloc[-1]
+    assert [round(rt[date], 1) for date in ("2020-04-08", "2020-04-15")] == [1.6, 1.1]
+    assert ek.estimate_rt(data["cases"], CUBAN, 7, data["imported"])["mean"].max() < rt.max() / 2
+    assert (ek.ratio_rt(data["cases"])["2020-04-24":"2020-05-20"] > 1).mean() > 0.7
+
+
+@pytest.mark.parametrize("mean", [12, 15.3, 19])
+def test_ebola_turns_in_late_november(mean):
+    ebola = ek.datasets.ebola().sum(axis=1).iloc[:-1]
+    rt = ek.estimate_rt(ebola, ek.GenerationTime(mean, 9.3), window=3)
+    below = rt.index[rt["upper"] < 1].strftime("%Y-%m-%d")
+    assert below[0].startswith("2014-08")
+    assert "2014-11-20" < below[below > "2014-09"][0] <= "2014-11-30"
+    assert rt.loc["2015-05":"2015-07", "mean"].max() > 1
+
+
+def test_the_bootstrap_pins_down_p_before_k():
+    read = reader(explorers.bootstrap_histograms())
+
+    def ends(name, text):
+        return np.array([number(f"{name}: # to", text), number(rf"{name}: \S+ to #", text)])
+
+    early, late, wider = read(days=25), read(days=50), read(days=50, errors="negative_binomial")
+    truth = number("June, #", late)
+    assert ends("p", early)[1] == 1
+    assert ends("K", early)[1] < truth / 1.5
+    assert "to over 100,000" in read(days=30)
+    assert max(ends("K", read(days=35))[1], ends("K", late)[1]) < truth
+    for name in "pK":
+        assert np.ptp(ends(name, wider)) > np.ptp(ends(name, late))
+    assert np.ptp(ends("p", late)) < np.ptp(ends("p", early)) / 2
+    assert np.ptp(ends("p", read(days=50, model=RICHARDS))) > np.ptp(ends("p", early))
+
+
+def test_the_papers_band_is_narrow_and_no_method_always_wins():
+    read = reader(explorers.forecast_fan())
+    methods = ["band", "poisson", "negative_binomial", "flat", "recommended"]
+    texts = [read(method=method, reveal=True) for method in methods]
+    widths = [number("to # new", text) - number("from # to", text) for text in texts]
+    assert (np.argmin(widths), np.argmax(widths)) == (0, 4)
+    assert 4 <= number("held # of", texts[0]) <= 6
+    assert number("held # of", texts[-1]) >= 9
+    assert number("held # of", read(method="poisson", days=25, reveal=True)) <= 3
+    assert CUBA.iloc[25:35].mean() / CUBA.iloc[18:25].mean() == pytest.approx(2, abs=0.2)
+    flat, ours = (number("score is #", read(method=m, days=35, reveal=True)) for m in methods[3:])
+    assert flat < ours
+
+
+def test_the_figure_for_other_countries_is_the_manuals():
+    lesson = (ROOT / "notebooks" / "04_forecasts_and_provinces.ipynb").read_text("utf-8")
+    manual = (ROOT / "docs" / "forecasts.md").read_text("utf-8")
+    pattern = r"(\d+) forecasts[^.|]* (\d+)%\."
+    assert re.search(pattern, lesson).groups() == re.search(pattern, manual).groups()
+
+
+def test_pooling_helps_mayabeque_and_hurts_havana():
+    read = reader(explorers.pooled_or_separate())
+    small, large = read(province="Mayabeque", days=38), read(province="La Habana", days=38)
+    assert "pooled curve ends closer" in small
+    assert number("separate fit #", small) > 1.5 * number("were # cases", small)
+    assert "separate curve ends closer" in large
+    assert number("Pooled said #", large) < number("were # cases", large)
+    late = read(province="Matanzas", days=65)
+    guesses = number("Pooled said #", late), number("separate fit #", late)
+    assert guesses[0] == pytest.approx(guesses[1], rel=0.1)
+    assert max(guesses) < number("were # cases", late) - 20
+
+
+def test_the_mixed_model_is_as_described():
+    known = PROVINCES.iloc[:65]
+    mixed = ek.fit_mixed(known)
+    assert mixed.residuals.count().sum() == 877
+    assert round(np.exp((5590.036 - 5551.842) / 8 + 2)) == 875  # BIC − AIC = 8 (ln n − 2)
+    assert known.sum().min() == 12
+    assert known.index[round(mixed.params["inflection"])] == pd.Timestamp("2020-04-11")
+    assert mixed.regions["inflection"].idxmax() == "La Habana"
+    assert list(mixed.residuals.std().nlargest(3).index) == ["La Habana", "Villa Clara", "Matanzas"]
+    assert mixed.forecast(7)["Camagüey"].max() < known["Camagüey"].sum()
+
+
+@pytest.mark.parametrize("days", [35, 40, 50, 65])
+def test_two_provinces_make_most_of_the_error_and_pooling_wins_in_half_at_best(days):
+    known, truth = PROVINCES.iloc[:days], PROVINCES.cumsum().iloc[days : days + 7]
+    alone = {p: ek.fit_growth(known[p], "richards").curve(7)["cumulative"] for p in known}
+    pooled, separate = (
+        ((guess - truth) ** 2).mean()
+        for guess in (ek.fit_mixed(known).forecast(7), pd.DataFrame(alone).iloc[days:])
+    )
+    assert (pooled < separate).sum() <= 9
+    for errors in (pooled, separate):
+        worst = errors.nlargest(2)
+        assert worst.sum() > errors.sum() / 2
+        assert "La Habana" in worst
