@@ -40,6 +40,11 @@ def heading(path: Path) -> tuple[str, str]:
     return source.partition("\n")[0].lstrip("# "), question[1] if question else ""
 
 
+def without_run_advice(markdown: str) -> str:
+    """Drop a lesson's reminder to run its cells, for the views that have no Run menu."""
+    return re.sub(r"^> If .*Run All Cells\.$", "", markdown, flags=re.MULTILINE)
+
+
 def page(title: str, body: str) -> str:
     """A whole HTML page."""
     return (

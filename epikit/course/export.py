@@ -45,7 +45,7 @@ def export(folder: Path) -> Path:
 
 def _cell(cell: Any) -> str:
     if cell.cell_type == "markdown":
-        return _prose(cell.source)
+        return _prose(contents.without_run_advice(cell.source))
     code = f"<pre>{html.escape(cell.source)}</pre>"
     if cell.get("execution_count") is None:  # On a sheet, the code is the point.
         return code

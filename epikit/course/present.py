@@ -58,6 +58,7 @@ def present(options: list[str]) -> None:
 def _copy_without_code(source: Path, target: Path) -> None:
     notebook = nbformat.read(source, as_version=4)
     kept = [cell for cell in notebook.cells if "needs-code" not in cell.metadata.get("tags", [])]
+    kept[0].source = contents.without_run_advice(kept[0].source)
     home = nbformat.v4.new_markdown_cell(f'{STYLE}<a href="../../../">All lessons</a>')
     notebook.cells = [home, *kept]
     notebook.metadata.title = contents.heading(source)[0]

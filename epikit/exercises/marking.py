@@ -113,5 +113,5 @@ def _describe(given: np.ndarray | None, right: np.ndarray | None, tolerance: flo
     if _close(given, right, 3 * tolerance):
         return "That is close, but not close enough. Check your rounding, and then your method."
     if given.size > 1:
-        return "Not all of those values are right. Work out the first one by hand."
+        return "Not all of those values are right. Check them one at a time."
     return f"That is too {'high' if given[0] > right[0] else 'low'}. A hint may help."

@@ -83,7 +83,8 @@ def mixed_diagnostics(mixed: MixedFit, title: str = "") -> None:
     axes = style.panels(2, 3, (10, 6.6))
     for ax, (across, up) in zip(axes, pairs, strict=False):
         ax.plot(mixed.random_effects[across], mixed.random_effects[up], **style.OBSERVED)
-        ax.set(xlabel=f"Effect on {across}", ylabel=f"Effect on {up}")
+        ax.set_xlabel(f"Departure in {across}".replace("_", " "))
+        ax.set_ylabel(f"Departure in {up}".replace("_", " "))
     for ax in axes[len(pairs) : 3]:
         ax.set_axis_off()
     scaled = mixed.residuals / mixed.noise_sd
