@@ -35,7 +35,7 @@ def richards_shape() -> Explorer:
         for ax in (total, new):
             plots.mark(ax, "peak", x=30)
         return (
-            f"If the peak has just passed with 100 cases so far, this shape expects "
+            f"If new cases have just peaked with 100 so far, this shape expects "
             f"{100 / share - 100:,.0f} more."
             if share > 0.005
             else "This curve starts at its peak, and only ever slows down."
@@ -61,8 +61,8 @@ def report_date() -> Explorer:
             {f"{n} ({table['weight'][n]:.0%})": f for n, f in fits.items()}, later, title, ax
         )
         return (
-            f"For a week later the models give {lower:,.0f} to {upper:,.0f} cases, and their "
-            f"weighted average {average:,.0f}; there were {actual:,.0f}. The highest Akaike weight "
+            f"For the total a week later, the models give {lower:,.0f} to {upper:,.0f}, and their "
+            f"weighted average {average:,.0f}; it was {actual:,.0f}. The highest Akaike weight "
             f"(in the legend) went to {table['weight'].idxmax()}, and the best forecast came from "
             f"{table['rmse'].idxmin()}."
         )

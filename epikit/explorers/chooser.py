@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 import pandas as pd
@@ -12,21 +12,39 @@ from epikit.data.reader import Ambiguous, choices, read_cases
 from epikit.data.shipped import shipped
 from epikit.errors import EpikitError, quietly
 
-# The file, its region, and how many periods to start with: a forecast needs an unfinished outbreak.
+
+class Example(NamedTuple):
+    """A shipped file. It opens on its first `periods`: a forecast needs an unfinished outbreak."""
+
+    file: str
+    column: str
+    periods: int
+    generation: tuple[float, float]  # mean and standard deviation, in days
+
+
+EBOLA = (15.3, 9.3)  # serial interval: WHO Ebola Response Team, NEJM 371:1481 (2014)
 EXAMPLES = {
-    "Example: Ebola in Sierra Leone, by week": (
-        "ebola_sierra_leone_weekly.csv",
-        "Western Urban",
-        36,
+    "Example: Ebola in Sierra Leone, by week": Example(
+        "ebola_sierra_leone_weekly.csv", "Western Urban", 36, EBOLA
     ),
-    "Example: COVID-19 in Cuba, by day": ("cuba_province_cases.csv", "La Habana", 61),
+    "Example: COVID-19 in Cuba, by day": Example(
+        "cuba_province_cases.csv", "La Habana", 61, (5.3, 4.3)
+    ),
 }
 UPLOADED = "Your file"
+UNREAD = "This file could not be read"
 KINDS = {"new cases": False, "running totals": True}
 QUESTIONS = {
     "column": "What should be counted?",
     "region": "Which region?",
     "cumulative": "Are the counts new cases, or running totals?",
+}
+# The reader's advice names arguments, and this page has dropdowns in their place.
+REWORDED = {
+    "pass cumulative=False": "choose that above",
+    ", or pass where": "",
+    "Pass the column of counts": "Choose the column of counts",
+    "pass its header as date": "give it the heading 'day'",
 }
 
 
@@ -59,11 +77,18 @@ class Chooser:
         self.source.observe(self._open, "value")
         self.period.observe(self._moved, "index")
 
+    @property
+    def example(self) -> Example | None:
+        """The example that is open, or None for an uploaded file."""
+        return EXAMPLES.get(self.source.value)
+
     def selected(self) -> pd.Series:
         """New cases in the chosen period."""
         if self._cases is None:
             raise EpikitError("There are no counts yet. See the message under the upload button.")
         first, last = self.period.index
+        if first == last:  # One date does not even show whether it stands for a day or a week.
+            raise EpikitError("One date is too little to analyse. A longer period is needed.")
         return self._cases.iloc[first : last + 1]
 
     def _uploaded(self, _change: object) -> None:
@@ -81,9 +106,9 @@ class Chooser:
         self._content, self._periods = self._file, None
         self._answers: dict[str, Any] = {}
         self._known: dict[str, tuple[str, Mapping[str, Any]]] = {}
-        if self.source.value in EXAMPLES:
-            name, self._answers["column"], self._periods = EXAMPLES[self.source.value]
-            self._content = (shipped("data") / name).read_bytes()
+        if example := self.example:
+            self._answers["column"], self._periods = example.column, example.periods
+            self._content = (shipped("data") / example.file).read_bytes()
         self._read()
 
     def _answer(self, argument: str, value: Any) -> None:
@@ -109,7 +134,9 @@ class Chooser:
             self._known[waiting] = (question.question, question.options)
             report = display.note(f"{question.args[0]} {question.question}", "Please choose above")
         except EpikitError as error:
-            report = display.note(str(error), "This file could not be read")
+            report = display.note(_reworded(str(error)), UNREAD)
+        except Exception as error:  # A callback would swallow it, and leave the last file showing.
+            report = display.note(f"The reason was unexpected: {error!r}", UNREAD)
         self._offer(given)
         self._ask(waiting)
         self._report.value = report
@@ -124,7 +151,7 @@ class Chooser:
         """Let the reader's own decisions be overruled, too."""
         try:
             found = choices(self._content, **given)
-        except EpikitError:
+        except Exception:  # `_read` has reported it.
             return
         offers: dict[str, Mapping[str, Any]] = {k: {x: x for x in v} for k, v in found.items()}
         for argument, options in (offers | {"cumulative": KINDS}).items():
@@ -134,7 +161,7 @@ class Chooser:
     def _ask(self, waiting: str | None) -> None:
         self.questions, rows = {}, []
         for argument, (question, options) in self._known.items():
-            blank = "(choose)" if argument == waiting else "(as the file says)"
+            blank = "(choose)" if argument == waiting else "(automatic: see the note)"
             values, answer = [None, *options.values()], self._answers.get(argument)
             menu = widgets.Dropdown(options=[blank, *options], layout={"width": "260px"})
             menu.index = values.index(answer) if answer in values else 0
@@ -146,7 +173,7 @@ class Chooser:
 
     def _moved(self, _change: object = None, new_series: bool = False) -> None:
         if not self._setting:
-            first, last = self.period.value
+            first, last = (self.period.options[each] for each in self.period.index)
             self._dates.value = f"<b>Period to analyse:</b> {first} to {last}" if first else ""
             self._changed(new_series)
 
@@ -154,4 +181,12 @@ class Chooser:
 def _remarks(cases: pd.Series) -> str:
     cautions = cases.attrs["cautions"]
     notes = " ".join(note for note in cases.attrs["notes"] if note not in cautions)
-    return display.note(notes, "How the file was read", "#0072B2") + display.notes(cautions)
+    return display.note(notes, "How the file was read", "#0072B2") + display.notes(
+        map(_reworded, cautions)
+    )
+
+
+def _reworded(message: str) -> str:
+    for for_code, for_page in REWORDED.items():
+        message = message.replace(for_code, for_page)
+    return message

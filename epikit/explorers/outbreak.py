@@ -1,5 +1,6 @@
 """The page of lesson 6: one file, and five views of it."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +13,7 @@ from epikit.data.series import period_days, period_name
 from epikit.data.smoothing import absorb_corrections, smooth
 from epikit.display import counted, day
 from epikit.errors import EpikitError
-from epikit.explorers.chooser import Chooser
+from epikit.explorers.chooser import EBOLA, Chooser
 from epikit.explorers.controls import Slider
 from epikit.explorers.panel import Finding, Panel
 from epikit.inference.backtesting import backtest, scoreboard
@@ -24,7 +25,7 @@ from epikit.inference.trend import exponential_trend, growth_rate, series_cautio
 from epikit.models.generation_time import GenerationTime
 
 CURVES = ("logistic", "gompertz", "richards", "generalized_logistic")
-EBOLA = (15.3, 9.3)  # serial interval: WHO Ebola Response Team, NEJM 371:1481 (2014)
+HEADINGS = {"final_size": "final size", "r2": "R²", "aicc": "AICc", "weight": "weight"}
 WINDOWS = {  # for each panel, by the days in a period
     1: [{"window": 7}, {"weeks": 2}, {"weeks": 1}, {"weeks": 2}, {"weeks": 2}],
     7: [{"window": 3}, {"weeks": 6}, {"weeks": 2}, {"weeks": 3}, {"weeks": 3}],
@@ -53,6 +54,7 @@ class Outbreak:
             "weeks": Slider("Window (weeks)", 1, 6, 2),
         }
         cases, self._period = self.chooser.selected, 7
+        self._example = self.chooser.example
         self.curve = Panel("epidemic-curve", cases, _curve, smoothing)
         self.growth = Panel("growth-rate", cases, _growth, weeks)
         self.rt = Panel("rt", cases, _rt, generation)
@@ -71,14 +73,18 @@ class Outbreak:
         return [self.curve, self.growth, self.rt, self.curves, self.forecast]
 
     def _refresh(self, new_series: bool) -> None:
-        """Redraw. Daily counts start from shorter windows than weekly ones."""
+        """Redraw. Daily counts start from shorter windows, and examples from their own disease."""
         settings: list[dict[str, int]] = [{}] * 5
+        example, generation = self.chooser.example, {}
+        if example and example != self._example:
+            generation = dict(zip(("mean", "sd"), example.generation, strict=True))
+        self._example = example
         with suppress(EpikitError):
             period = period_days(self.chooser.selected())
             if new_series and period != self._period:
                 self._period, settings = period, WINDOWS[period]
         for panel, values in zip(self.panels, settings, strict=True):
-            panel.set(**values)
+            panel.set(**values, **(generation if panel is self.rt else {}))
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         live = self.widget._repr_mimebundle_(**options)
@@ -91,23 +97,32 @@ def _periods(cases: pd.Series, weeks: int) -> int:
 
 
 def _curve(ax: Axes, cases: pd.Series, window: int) -> Finding:
+    if not cases.any():
+        raise EpikitError("There are no cases in this period. Choose other dates.")
     line, unit = smooth(cases, window), period_name(cases)
     peak = day(line.idxmax(), year=True)
     plots.epidemic_curve(cases, window, f"{cases.name}: highest around {peak}", ax)
+    is_heading = re.search(r"(?<![a-z])(cases|casos)(?![a-z])", str(cases.name).lower())
+    subject = "This period" if is_heading else cases.name
+    height = f"{line.max():,.0f}" if line.max() >= 10 else f"{line.max():.1f}"
     sentence = (
-        f"{cases.name} has {counted(cases.sum(), 'case')} in {counted(len(cases), unit)}. The "
-        f"smoothed count is highest around {peak}, at {line.max():,.0f} a {unit}."
+        f"{subject} has {counted(cases.sum(), 'case')} in {counted(len(cases), unit)}. The "
+        f"smoothed count is highest around {peak}, at {height} a {unit}."
     )
     table = pd.DataFrame({"new_cases": cases, "smoothed": line, "cumulative": cases.cumsum()})
     return Finding(sentence, table, series_cautions(cases))
 
 
 def _growth(ax: Axes, cases: pd.Series, weeks: int) -> Finding:
-    window = max(_periods(cases, weeks), 3)
+    window = max(min(_periods(cases, weeks), len(cases)), 3)
+    if len(cases) < window:
+        raise EpikitError(f"A growth rate needs a period of at least 3 {period_name(cases)}s.")
     found = growth_rate(cases, window)
     rate, lower, upper, doubling = found
     if lower > 0 or upper < 0:
-        title = f"New cases {'double' if rate > 0 else 'halve'} every {abs(doubling):,.0f} days"
+        title = (
+            f"New cases {'double' if rate > 0 else 'halve'} every {counted(abs(doubling), 'day')}"
+        )
         verdict = f"They are {'rising' if rate > 0 else 'falling'}."
     else:
         title, verdict = (
@@ -128,7 +143,10 @@ def _rt(ax: Axes, cases: pd.Series, mean: float, sd: float, weeks: int) -> Findi
     table = estimate_rt(cases, GenerationTime(mean, sd), _periods(cases, weeks))
     known = table.dropna()
     if known.empty:
-        raise EpikitError(" ".join(table.attrs["notes"]))
+        raise EpikitError(
+            "Rt cannot be estimated: this period is too short, or has too few cases, to tell who "
+            "infected whom."
+        )
     (now, _, lower, upper), when = known.iloc[-1], day(known.index[-1], year=True)
     trend = (
         "growing"
@@ -137,29 +155,70 @@ def _rt(ax: Axes, cases: pd.Series, mean: float, sd: float, weeks: int) -> Findi
         if upper < 1
         else "neither clearly growing nor shrinking"
     )
-    plots.rt(table, f"{cases.name}: the latest Rt is {now:.2f}", ax)
+    plots.rt(table, f"{cases.name}: Rt was {now:.2f} around {when}", ax)
     sentence = (
         f"Around {when} each case infected {now:.2f} others (95% interval {lower:.2f} to "
         f"{upper:.2f}), so the outbreak was {trend}. This rests on a generation time of "
         f"{mean:.1f} days: set it for your disease."
     )
-    return Finding(sentence, table, table.attrs["cautions"] + series_cautions(cases, waves=False))
+    cautions = [*table.attrs["cautions"], *series_cautions(cases, waves=False)]
+    if known.index[-1] != table.index[-1]:
+        cautions.insert(0, f"This is not today's Rt: after {when} there are too few cases for one.")
+    # Infectors from before the period are unseen, and their cases are put down to those within it.
+    began_earlier = cases.iloc[: _periods(cases, 1)].sum() > 0.05 * cases.sum()
+    if began_earlier and len(cases) * period_days(cases) < 7 * weeks + mean + 2 * sd:
+        cautions.append(
+            "The period is short, and leaves out the earlier cases who infected these. That makes "
+            "Rt too high. Start the period earlier if you can."
+        )
+    if upper - lower < 0.1 * now:
+        cautions.append(
+            "The interval is narrow because it allows for chance alone. Uneven reporting, or "
+            "another generation time, can move Rt much further."
+        )
+    return Finding(sentence, table, tuple(cautions))
 
 
 def _curves(ax: Axes, cases: pd.Series, weeks: int) -> Finding:
+    if (cases.cumsum() > 0).sum() < 7:
+        unit = period_name(cases)
+        raise EpikitError(f"Comparing curves needs at least 7 {unit}s from the first case on.")
     fits = {fit.title: fit for fit in (fit_growth(cases, model) for model in CURVES)}
-    table = compare(fits)[["final_size", "r2", "aicc", "weight"]]
-    best, sizes = table["weight"].idxmax(), table["final_size"].dropna()
+    table = compare(fits)[list(HEADINGS)]
+    best = table["weight"].idxmax()
     title = f"{cases.name}: the {best} curve fits best"
     plots.fits(fits, None, title, ax, horizon=_periods(cases, weeks))
-    ending = "None of them can tell the final size yet."
-    if len(sizes):
-        ending = (
-            f"Those that can tell a final size put it at {sizes.min():,.0f} to {sizes.max():,.0f}, "
-            f"against {cases.sum():,.0f} so far."
+    sentence = (
+        f"The {best} curve has {table['weight'].max():.0%} of the Akaike weight. "
+        + _final_sizes(table["final_size"].dropna().round(), cases.sum())
+    )
+    cautions = series_cautions(cases) + fits[best].cautions
+    if table["final_size"].notna().any() and not _past_its_peak(cases):
+        cautions = (
+            "New cases have not yet fallen clearly from a peak, so any final size is a guess, and "
+            "may be far too low.",
+            *cautions,
         )
-    sentence = f"The {best} curve has {table['weight'].max():.0%} of the Akaike weight. {ending}"
-    return Finding(sentence, table, series_cautions(cases) + fits[best].cautions, show=True)
+    table = table.round({"final_size": 0, "r2": 4, "weight": 2}).rename(columns=HEADINGS)
+    return Finding(sentence, table, cautions, show=True)
+
+
+def _final_sizes(sizes: pd.Series, total: float) -> str:
+    if sizes.empty:
+        return "None of the curves can tell the final size yet."
+    low, high = sizes.min(), sizes.max()
+    who = "Those that give a final size put"
+    if len(sizes) == 1:
+        who = f"Only the {sizes.index[0]} curve gives a final size, and puts"
+    span = f"{low:,.0f}" if low == high else f"{low:,.0f} to {high:,.0f}"
+    passed = " A size below that is already disproved." if low < total else ""
+    return f"{who} it at {span}, against {total:,.0f} so far.{passed}"
+
+
+def _past_its_peak(cases: pd.Series) -> bool:
+    """The latest week, or three weeks of weekly counts, is under two thirds of the highest."""
+    level = cases.rolling(7 if period_days(cases) == 1 else 3).sum()
+    return bool(level.iloc[-1] < 2 / 3 * level.max())
 
 
 def _forecast(ax: Axes, cases: pd.Series, weeks: int) -> Finding:
@@ -170,7 +229,7 @@ def _forecast(ax: Axes, cases: pd.Series, weeks: int) -> Finding:
     plots.forecast(made, None, title, ax, past=_periods(cases, 8) + 12)
     sentence = (
         f"Expect about {counted(middle, 'new case')} in the next {counted(weeks, 'week')}, "
-        f"and with 95% probability {lower:,.0f} to {upper:,.0f}. {_track_record(cases, horizon)}"
+        f"with a 95% interval of {lower:,.0f} to {upper:,.0f}. {_track_record(cases, horizon)}"
     )
     cautions = made.cautions + series_cautions(cases, waves=False)
     return Finding(sentence, made.summary(), cautions)
@@ -191,5 +250,5 @@ def _track_record(cases: pd.Series, horizon: int) -> str:
     return (
         f"Made from {counted(len(cutoffs), 'earlier date')} of this series, its 95% intervals "
         f"would have held {held:.0%} of the counts, and it would have scored {verdict} repeating "
-        "the last week."
+        "the last week." + " So few tests prove little." * (len(cutoffs) < 4)
     )
