@@ -14,7 +14,7 @@ from epikit.course import contents
 # Voilà's page asks another site for icons. This stops the browser from waiting for it.
 OWN_SITE_ONLY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 STYLE = (
-    "<style>#rendered_cells{max-width:1060px;margin:auto}"
+    "<style>#rendered_cells{max-width:1060px;margin:auto}details{margin-bottom:1em}"
     "body{--jp-content-font-size1:16px;--jp-widgets-font-size:14px}</style>"
 )
 

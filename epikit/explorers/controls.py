@@ -7,9 +7,11 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from epikit.plots.style import BLUE
+
 
 def _full_width() -> widgets.Layout:
-    return widgets.Layout(width="100%", margin="0")
+    return widgets.Layout(width="100%", margin="0", overflow="visible")
 
 
 class Control:
@@ -35,7 +37,7 @@ class Slider(Control):
 
     def widget(self) -> widgets.Widget:
         common = {"value": self.value, "step": self.step, "layout": _full_width()}
-        common["continuous_update"] = False
+        common |= {"continuous_update": False, "style": {"handle_color": BLUE}}
         if self.log:
             low, high = math.log10(self.low), math.log10(self.high)
             digits = ",.0f" if self.low >= 1 else ".2f"

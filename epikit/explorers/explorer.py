@@ -95,7 +95,7 @@ class Explorer:
             rows.append(self.controls[name])
         side = widgets.VBox(
             [*rows, *self.buttons.values(), self._busy],
-            layout={"flex": "0 0 240px", "margin": "0 10px 0 0", "overflow": "hidden"},
+            layout={"flex": "0 0 250px", "padding": "0 6px 0 4px", "overflow": "hidden"},
         )
         main = widgets.VBox(
             [self._image, self._words], layout={"flex": "1 1 420px", "max_width": "720px"}
