@@ -54,9 +54,9 @@ class Explorer:
         self._busy = widgets.HTML("<progress style='width:100%'></progress>")
         self._busy.layout.visibility = "hidden"
 
-        defaults = self.values
+        self.defaults = self.values  # where Reset goes
         self.buttons: dict[str, widgets.Button] = {}
-        for action in (*actions, Action("Reset", lambda _: defaults)):
+        for action in (*actions, Action("Reset", lambda _: self.defaults)):
             button = widgets.Button(description=action.label, layout={"width": "98%"})
             button.on_click(partial(self._act, action))
             self.buttons[action.label] = button

@@ -84,7 +84,9 @@ class Outbreak:
             if new_series and period != self._period:
                 self._period, settings = period, WINDOWS[period]
         for panel, values in zip(self.panels, settings, strict=True):
-            panel.set(**values, **(generation if panel is self.rt else {}))
+            changes = {**values, **(generation if panel is self.rt else {})}
+            panel.defaults |= changes
+            panel.set(**changes)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         live = self.widget._repr_mimebundle_(**options)

@@ -157,8 +157,8 @@ def rt(
     """The result of `estimate_rt`, with the threshold of 1."""
     ax = style.axes(ax)
     x = style.positions(estimates.index)
-    band(estimates, "credible interval", ax)
-    ax.plot(x, estimates["mean"].to_numpy(), color=style.BLUE, label="renewal-equation Rt")
+    ax.plot(x, estimates["mean"].to_numpy(), color=style.BLUE, label="estimated Rt")
+    band(estimates, "its interval", ax)
     mark(ax, y=1)
     ax.set_xlim(x[0] - 1, x[-1] + 1)
     style.time_axis(ax, estimates.index)

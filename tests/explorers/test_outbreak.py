@@ -187,3 +187,12 @@ def test_a_name_stays_text(page, name, cell):
             assert set(pd.read_csv(io.BytesIO(panel.csv))["series"]) == {cell}
     title = page.curve.canvas.axes[0].get_title("left")
     assert title.startswith(name.replace("$", r"\$"))
+
+
+def test_reset_goes_back_to_the_settings_that_suit_the_example():
+    outbreak = ek.explorers.Outbreak()
+    outbreak.chooser.source.index = 1
+    suitable = outbreak.rt.values
+    outbreak.rt.set(mean=20, weeks=5).buttons["Reset"].click()
+    assert outbreak.rt.values == suitable
+    assert suitable["mean"] < 6
