@@ -43,6 +43,7 @@ def main(arguments: list[str]) -> int:
     command = arguments[0] if arguments else ""
     install("[test]" if command == "test" else "")
     if command == "test":
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Two workers already fill two cores.
         return subprocess.call([str(PYTHON), "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
     if command not in ("lab", "present", "export"):
         arguments = ["lab", *arguments]

@@ -30,7 +30,7 @@ def refit_all(
         moved = measure(series[rows, None], problem.predict(nudged[:, 1:]))
         slopes = (moved - gap[rows, None]) / sizes[..., None]
         # Each row tries a bold and a timid step, so that a refusal rarely wastes a Jacobian.
-        dampings = damping[rows, None] * [0.1, 10]
+        dampings = damping[rows, None] * [0.3, 3]
         trials = _steps(x[rows], slopes, gap[rows], dampings, problem.limits)
         gaps = measure(series[rows, None], problem.predict(trials))
         costs = np.nan_to_num((gaps**2).sum(axis=2), nan=np.inf)
@@ -39,7 +39,7 @@ def refit_all(
         better = costs[best] < cost[rows]
         won = rows[better]
         x[won], gap[won], cost[won] = trials[best][better], gaps[best][better], costs[best][better]
-        damping[rows] = np.where(better, np.maximum(dampings[best] / 3, 1e-10), damping[rows] * 300)
+        damping[rows] = np.where(better, np.maximum(dampings[best] / 2, 1e-10), damping[rows] * 30)
         rows = rows[np.where(better, gain[rows] > 1e-6, damping[rows] < 1e3)]
         if not len(rows):
             break

@@ -76,7 +76,9 @@ def generalized_richards(
     tau = a * r * k ** (p - 1) * np.atleast_1d(t)
     z = quadrature.level_at(tau, quadrature.level(c0, k, a), (1 - p) / a)
     braked = k * np.exp(-quadrature.softplus(-z) / a)
-    return np.where(np.isnan(z), generalized_exponential(t, r, p, c0), braked).reshape(wanted)
+    if np.isnan(z).any():
+        braked = np.where(np.isnan(z), generalized_exponential(t, r, p, c0), braked)
+    return braked.reshape(wanted)
 
 
 def time_to_reach(
