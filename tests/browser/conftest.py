@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -79,7 +80,20 @@ def serve(tmp_path_factory):
 
 
 @pytest.fixture
-def move_a_slider():
+def insist():
+    def repeat(click, check):
+        """Click until the check passes. A page that is still laying itself out can lose a click."""
+        for _ in range(5):
+            click()
+            with contextlib.suppress(AssertionError):
+                return check(timeout=10_000)
+        return check(timeout=30_000)
+
+    return repeat
+
+
+@pytest.fixture
+def move_a_slider(insist):
     def move(explorer):
         """Click near the end of an explorer's first slider, and see its picture change."""
         explorer.scroll_into_view_if_needed()
@@ -87,8 +101,8 @@ def move_a_slider():
         expect(picture).to_have_js_property("complete", True)
         before, size = picture.screenshot(), picture.bounding_box()
         address, track = picture.get_attribute("src"), explorer.locator(".noUi-base").first
-        track.click(position={"x": 0.9 * track.bounding_box()["width"], "y": 2})
-        expect(picture).not_to_have_attribute("src", address)
+        click = partial(track.click, position={"x": 0.9 * track.bounding_box()["width"], "y": 2})
+        insist(click, partial(expect(picture).not_to_have_attribute, "src", address))
         expect(picture).to_have_js_property("complete", True)
         assert picture.screenshot() != before
         assert picture.bounding_box()["height"] == size["height"]

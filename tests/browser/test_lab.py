@@ -52,7 +52,7 @@ def test_a_lesson_runs_and_a_slider_changes_its_own_picture(page, lab, lesson, m
     assert labels.evaluate_all(cut_off) == []
 
 
-def test_a_spanish_file_is_uploaded_and_forecast(page, lab, tmp_path):
+def test_a_spanish_file_is_uploaded_and_forecast(page, lab, tmp_path, insist):
     counts = ek.datasets.cuba()["cases"].iloc[:45].tolist()
     rows = [
         f"{date(2024, 3, 1) + timedelta(day):%d/%m/%Y};{place};{count * times}"
@@ -61,11 +61,10 @@ def test_a_spanish_file_is_uploaded_and_forecast(page, lab, tmp_path):
     ]
     file = tmp_path / "dengue.csv"
     file.write_bytes("\r\n".join(["Día;Provincia;Número de casos", *rows]).encode("cp1252"))
+    page.on("filechooser", lambda chooser: chooser.set_files(file))
     run_all(page, lab, "notebooks/06_your_outbreak")
-    with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Upload a file").click()
-    chooser.value.set_files(file)
-    region = page.locator("select", has_text="Camagüey")
+    region = page.locator("select", has_text="<b>x</b>")
+    insist(page.get_by_role("button", name="Upload a file").click, expect(region).to_be_attached)
     region.select_option(label="Camagüey")
     expect(page.get_by_text(f"Camagüey has {sum(counts):,} cases in 45 days")).to_be_attached()
     total = ek.forecast(counts, 14, seed=1).samples.sum(axis=1).median()
@@ -73,17 +72,17 @@ def test_a_spanish_file_is_uploaded_and_forecast(page, lab, tmp_path):
 
     region.select_option(label="<b>x</b>")
     expect(page.get_by_text(f"<b>x</b> has {2 * sum(counts):,} cases")).to_be_attached()
+    expect(page.get_by_text("| Idle")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the table").first.click()
     assert "<b>x</b>,2024-03-01,6," in Path(download.value.path()).read_text("utf-8-sig")
 
 
-def test_a_question_answers_back(page, lab):
+def test_a_question_answers_back(page, lab, insist):
     run_all(page, lab, "exercises/01_growth_curves")
-    page.get_by_role("button", name="a", exact=True).first.click()
-    expect(page.get_by_text("The rate acts from the first day")).to_be_visible()
-    page.get_by_role("button", name="b", exact=True).first.click()
-    expect(page.get_by_text("Right.", exact=True)).to_be_visible()
+    for letter, reply in [("a", "Not yet."), ("b", "Right.")]:
+        button = page.get_by_role("button", name=letter, exact=True).first
+        insist(button.click, expect(page.get_by_text(reply, exact=True)).to_be_visible)
 
     cell = page.locator(".jp-CodeCell", has_text='sheet.check("doubling_time"')
     cell.scroll_into_view_if_needed()

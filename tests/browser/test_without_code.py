@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from epikit.course.cli import main
 
 
-def test_present_hides_the_code_and_keeps_the_sliders(page, serve, move_a_slider):
+def test_present_hides_the_code_and_keeps_the_sliders(page, serve, move_a_slider, insist):
     page.goto(serve("present"))
     page.get_by_role("link", name="3. Branching processes").click(timeout=120_000)
     explorers = page.locator(".epikit-explorer")
@@ -15,8 +15,9 @@ def test_present_hides_the_code_and_keeps_the_sliders(page, serve, move_a_slider
     expect(page.locator("mjx-container").first).to_be_attached()
 
     page.get_by_role("link", name="exercises", exact=True).click(timeout=120_000)
-    page.get_by_role("button", name="b", exact=True).first.click(timeout=120_000)
-    expect(page.get_by_text("Right.", exact=True)).to_be_visible()
+    button = page.get_by_role("button", name="b", exact=True).first
+    expect(button).to_be_visible(timeout=120_000)
+    insist(button.click, expect(page.get_by_text("Right.", exact=True)).to_be_visible)
     page.get_by_role("link", name="All lessons").click()
     expect(page.get_by_role("link", name="0. Start here")).to_be_visible()
 
