@@ -21,6 +21,14 @@ def counted(amount: float, noun: str) -> str:
     return f"{amount:,.0f} {noun}" + "s" * (round(amount) != 1)
 
 
+def listed(items: Iterable[str], last: str = "and", most: int = 8) -> str:
+    """Write 'a, b and c', cut short if the list is long."""
+    shown = list(items)
+    if len(shown) > most:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return f" {last} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
 def day(label: object, year: bool = False) -> str:
     """Write a label of a series' index: '24 April', or 't = 44' where it has no dates."""
     if not isinstance(label, pd.Timestamp):

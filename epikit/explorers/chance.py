@@ -11,14 +11,13 @@ from epikit.data import datasets
 from epikit.display import counted, day
 from epikit.explorers.controls import Action, Choice, Slider, Toggle
 from epikit.explorers.explorer import Explorer
-from epikit.explorers.shared import cuba
+from epikit.explorers.shared import R0, cuba
 from epikit.inference.reproduction import estimate_rt
 from epikit.models import branching
 from epikit.models.generation_time import FAMILIES, GenerationTime
 from epikit.plots.canvas import STACKED
 
 CUBAN = GenerationTime(5.28, 4.28)  # Crespo Navas et al. (2020), from 125 pairs
-R0 = "R0: people infected by each case"
 SPREADING = {
     "none (Poisson)": 0,
     "mild (k = 1)": 1,

@@ -49,7 +49,7 @@ REWORDED = {
 
 
 class Chooser:
-    """The controls that lead to a case series. `changed(new_series)` is called after each change.
+    """The controls that lead to a case series. `changed()` is called after each change.
 
     Attributes
     ----------
@@ -57,7 +57,7 @@ class Chooser:
         A dropdown for each argument of `read_cases` that the reader may have to be told.
     """
 
-    def __init__(self, changed: Callable[[bool], None]) -> None:
+    def __init__(self, changed: Callable[[], None]) -> None:
         self.upload = widgets.FileUpload(description="Upload a file", layout={"width": "170px"})
         self.source = widgets.Dropdown(options=list(EXAMPLES), layout={"width": "340px"})
         self.period = widgets.SelectionRangeSlider(
@@ -69,7 +69,7 @@ class Chooser:
         self.widget = widgets.VBox([top, self._asked, self._report, self._dates, self.period])
         self._file = self._content = b""
         self._cases: pd.Series | None = None
-        self._changed: Callable[[bool], None] = lambda _: None
+        self._changed: Callable[[], None] = lambda: None
         self._setting = False
         self._open()
         self._changed = changed
@@ -145,7 +145,7 @@ class Chooser:
         self.period.options = [display.day(each, year=True) for each in dates] or [""]
         self.period.index = (0, len(self.period.options[: self._periods]) - 1)
         self._setting = False
-        self._moved(new_series=True)
+        self._moved()
 
     def _offer(self, given: dict[str, Any]) -> None:
         """Let the reader's own decisions be overruled, too."""
@@ -171,11 +171,11 @@ class Chooser:
             rows.append(widgets.HBox([menu, label], layout={"flex_flow": "row wrap"}))
         self._asked.children = rows
 
-    def _moved(self, _change: object = None, new_series: bool = False) -> None:
+    def _moved(self, _change: object = None) -> None:
         if not self._setting:
             first, last = (self.period.options[each] for each in self.period.index)
             self._dates.value = f"<b>Period to analyse:</b> {first} to {last}" if first else ""
-            self._changed(new_series)
+            self._changed()
 
 
 def _remarks(cases: pd.Series) -> str:

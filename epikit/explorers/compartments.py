@@ -12,7 +12,7 @@ from epikit.data.series import labels_at
 from epikit.display import day
 from epikit.explorers.controls import Action, Choice, Slider
 from epikit.explorers.explorer import Explorer
-from epikit.explorers.shared import cuba
+from epikit.explorers.shared import R0, cuba
 from epikit.inference.mechanistic import fit_model
 from epikit.inference.scores import point_errors
 from epikit.models import branching
@@ -40,7 +40,7 @@ def chain_of_infection() -> Explorer:
             return words
         return f"{words} To stop the growth, prevent more than {1 - 1 / r0:.0%} of the infections."
 
-    controls = {"r0": Slider("R0: people infected by each case", 0.5, 3.0, 2.0, 0.1)}
+    controls = {"r0": Slider(R0, 0.5, 3.0, 2.0, 0.1)}
     return Explorer(draw, controls)
 
 
@@ -79,7 +79,7 @@ def simple_models() -> Explorer:
 
     controls = {
         "model": Choice("Model", ["SI", "SIR", "SIS", "SEIR"], "SIR"),
-        "r0": Slider("R0: people infected by each case", 0.5, 6.0, 2.5, 0.1),
+        "r0": Slider(R0, 0.5, 6.0, 2.5, 0.1),
         "days": Slider("Infectious period 1/γ (days)", 2, 20, 10),
         "vaccinated": Slider("Vaccinated beforehand (%)", 0, 95, 0, 5),
     }

@@ -72,7 +72,7 @@ class Outbreak:
         """All five views."""
         return [self.curve, self.growth, self.rt, self.curves, self.forecast]
 
-    def _refresh(self, new_series: bool) -> None:
+    def _refresh(self) -> None:
         """Redraw. Daily counts start from shorter windows, and examples from their own disease."""
         settings: list[dict[str, int]] = [{}] * 5
         example, generation = self.chooser.example, {}
@@ -81,7 +81,7 @@ class Outbreak:
         self._example = example
         with suppress(EpikitError):
             period = period_days(self.chooser.selected())
-            if new_series and period != self._period:
+            if period != self._period:
                 self._period, settings = period, WINDOWS[period]
         for panel, values in zip(self.panels, settings, strict=True):
             changes = {**values, **(generation if panel is self.rt else {})}

@@ -9,6 +9,8 @@ from epikit.data import datasets
 from epikit.explorers.controls import Choice
 from epikit.models.curves import CURVES
 
+R0 = "R0: people infected by each case"
+
 cuba = cache(datasets.cuba)
 provinces = cache(datasets.provinces)
 

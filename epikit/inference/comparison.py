@@ -85,7 +85,8 @@ def _as_fitted(fit: Fit, horizon: int) -> pd.Series:
 
 
 def _same_data(fits: Fits) -> dict[str, Fit]:
-    listed = list(fits.values() if isinstance(fits, Mapping) else _listed(fits))
+    given = fits.values() if isinstance(fits, Mapping) else fits
+    listed = list(given) if isinstance(given, Iterable) else []
     if not listed or not all(isinstance(fit, Fit) for fit in listed):
         raise EpikitError("A list or a dict of fits is needed, such as those of fit_growth.")
     first = listed[0]
@@ -108,7 +109,3 @@ def _same_data(fits: Fits) -> dict[str, Fit]:
         name if names.count(name) == 1 else f"{name} ({i + 1})": fit
         for i, (name, fit) in enumerate(zip(names, listed, strict=True))
     }
-
-
-def _listed(fits: object) -> list:
-    return list(fits) if isinstance(fits, Iterable) else []

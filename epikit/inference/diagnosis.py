@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epikit.data.series import period_name
+from epikit.display import listed
 from epikit.errors import EpikitError
 from epikit.inference.fit import Fit
 from epikit.inference.optimiser import inverse_information
@@ -105,8 +106,9 @@ def doubt_about_the_parameters(fit: Fit) -> str | None:
     idle = (responses < 2 * noise) | solution.at_bound
     if idle.any():
         return (
-            f"The data do not determine {_listing(names[idle])}: the fit ran to a limit, or barely "
-            "changes over a wide range. Fix at a value known from elsewhere, or add another series."
+            f"The data do not determine {listed(names[idle], most=len(names))}: the fit ran to a "
+            "limit, or barely changes over a wide range. Fix at a value known from elsewhere, or "
+            "add another series."
         )
     errors = noise * np.sqrt(np.diag(inverse_information(jacobian)))
     # How many times less precise each is than it would be if the others were known.
@@ -115,8 +117,9 @@ def doubt_about_the_parameters(fit: Fit) -> str | None:
     if not tangled.any():
         return None
     weakest = np.abs(np.linalg.svd(jacobian / responses, full_matrices=False)[2][-1])
+    culprits = listed(names[tangled | (weakest > 0.3)], most=len(names))
     return (
-        f"The data cannot separate {_listing(names[tangled | (weakest > 0.3)])}: a change in one "
+        f"The data cannot separate {culprits}: a change in one "
         "is made up for by the others. Fix one of them, or add another series."
     )
 
@@ -130,7 +133,3 @@ def mistaken_series_cautions(fit: Fit) -> tuple[str, ...]:
             "out those who have recovered or died. To fit a total, give the new cases instead.",
         )
     return found
-
-
-def _listing(names: np.ndarray) -> str:
-    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else str(names[0])

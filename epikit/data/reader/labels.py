@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from epikit.data.reader import words
-from epikit.data.reader.request import ALL, Request, find, listed
+from epikit.data.reader.request import ALL, Request, find
 from epikit.data.reader.sheet import Sheet
+from epikit.display import listed
 from epikit.errors import EpikitError
 
 BLANK = "(blank)"

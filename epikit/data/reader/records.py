@@ -10,10 +10,10 @@ from epikit.data.reader.columns import choose_column, region_columns, sort_colum
 from epikit.data.reader.dates import resembles_date
 from epikit.data.reader.labels import label_rows, rows_where
 from epikit.data.reader.numerals import is_number, to_numbers
-from epikit.data.reader.request import ALL, ROWS, Request, listed
+from epikit.data.reader.request import ALL, ROWS, Request
 from epikit.data.reader.sheet import Sheet
 from epikit.data.reader.times import Times, times_across, times_down
-from epikit.display import counted
+from epikit.display import counted, listed
 from epikit.errors import EpikitError
 
 HEADERS = "region (from the header)"

@@ -5,8 +5,9 @@ import pandas as pd
 from epikit.data.reader import words
 from epikit.data.reader.labels import BLANK
 from epikit.data.reader.records import HEADERS, Records
-from epikit.data.reader.request import ALL, ROWS, Ambiguous, Request, find, listed
+from epikit.data.reader.request import ALL, ROWS, Ambiguous, Request, find
 from epikit.data.reader.totals import without_double_counts
+from epikit.display import listed
 from epikit.errors import EpikitError
 
 

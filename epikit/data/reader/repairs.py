@@ -6,8 +6,8 @@ import pandas as pd
 from epikit.data.reader.limits import check_size
 from epikit.data.reader.periods import Calendar
 from epikit.data.reader.records import Records
-from epikit.data.reader.request import ROWS, Ambiguous, Request, listed
-from epikit.display import counted, day
+from epikit.data.reader.request import ROWS, Ambiguous, Request
+from epikit.display import counted, day, listed
 from epikit.errors import EpikitError
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from epikit.data.reader.words import fold
+from epikit.display import listed
 from epikit.errors import EpikitError, check_choice
 
 ALL = "(all added)"
@@ -73,14 +74,6 @@ class Request:
         """Record a guess or a repair that the user should check."""
         self.notes.append(sentence)
         self.cautions.append(sentence)
-
-
-def listed(items: Iterable[str], last: str = "and", most: int = 8) -> str:
-    """Write 'a, b and c', cut short if the list is long."""
-    shown = list(items)
-    if len(shown) > most:
-        shown[most:] = [f"{len(shown) - most:,} more"]
-    return f" {last} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def find(what: str, wanted: object, names: Iterable[str]) -> str:

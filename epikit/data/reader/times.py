@@ -9,8 +9,9 @@ import pandas as pd
 
 from epikit.data.reader import words
 from epikit.data.reader.dates import MONTHS, is_date, resembles_date, to_days, written
-from epikit.data.reader.request import Ambiguous, Request, find, listed
+from epikit.data.reader.request import Ambiguous, Request, find
 from epikit.data.reader.sheet import NUMBERED, Sheet, mostly
+from epikit.display import listed
 from epikit.errors import EpikitError
 
 _EXCEL_ZERO = datetime.date(1899, 12, 30)

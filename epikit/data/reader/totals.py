@@ -6,7 +6,8 @@ import pandas as pd
 from epikit.data.reader import words
 from epikit.data.reader.labels import BLANK
 from epikit.data.reader.records import Records
-from epikit.data.reader.request import ROWS, Request, listed
+from epikit.data.reader.request import ROWS, Request
+from epikit.display import listed
 
 
 def without_double_counts(records: Records, groups: pd.Series, request: Request) -> pd.Series:
