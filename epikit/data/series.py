@@ -134,8 +134,9 @@ def labels_at(cases: pd.Series | pd.DataFrame, t: Any) -> pd.Index:
     index, t = cases.index, np.atleast_1d(t)
     if not _is_monthly(index):
         return _moved(index, t * _label_step(index))
-    months = np.datetime64(index[0], "M") + np.floor(t).astype(int)
-    start, end = (each.astype("datetime64[D]").astype(int) for each in (months, months + 1))
+    one_month = np.timedelta64(1, "M")
+    months = np.datetime64(index[0], "M") + np.floor(t).astype(int) * one_month
+    start, end = (each.astype("datetime64[D]").astype(int) for each in (months, months + one_month))
     into = end - start - 1 if index.is_month_end.all() else index[0].day - 1
     first = np.datetime64(index[0], "D").astype(int)
     return _moved(index, start + into + t % 1 * (end - start) - first)

@@ -1,5 +1,6 @@
 """What the package says and draws in Spanish."""
 
+import os
 import pickle
 import re
 import subprocess
@@ -120,7 +121,8 @@ def test_replies_are_in_spanish_and_their_status_is_not():
 def test_spanish_copies_never_replace_english_ones(tmp_path):
     def lab(*options):
         command = [sys.executable, "-m", "epikit", "lab", str(tmp_path), "--copy-only", *options]
-        return subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
+        environment = os.environ | {"PYTHONIOENCODING": "cp1252"}  # as a pipe on Windows has it
+        return subprocess.check_output(command, env=environment, encoding="cp1252")
 
     lab()
     before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
