@@ -1,9 +1,18 @@
+import errno
+import io
+import math
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
 import matplotlib.pyplot as plt
 import pytest
 
 import epikit as ek
 
 plt.switch_backend("agg")
+if "PYTEST_XDIST_WORKER" in os.environ:  # The commands that tests run must meet a user's encoding.
+    os.environ.pop("PYTHONIOENCODING", None)
 
 
 @pytest.fixture
@@ -30,3 +39,23 @@ def spanish():
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture
+def disk(monkeypatch):
+    """Set `disk.room` to a number of bytes, and writing through a Path stops when they are used."""
+    disk, real_open = SimpleNamespace(room=math.inf), Path.open
+
+    class Filling(io.FileIO):
+        def write(self, content):
+            fits = super().write(content[: min(len(content), disk.room)])
+            disk.room -= fits
+            if fits < len(content):
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return fits
+
+    def open_path(path, mode="r", *arguments, **options):
+        return Filling(path, "w") if mode == "wb" else real_open(path, mode, *arguments, **options)
+
+    monkeypatch.setattr(Path, "open", open_path)
+    return disk

@@ -12,6 +12,7 @@ import epikit as ek
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
+    "files",
     "language",
     "passages",
     "errors",
@@ -52,7 +53,7 @@ def foreign_private_names(tree):
     """Private names that a module imports or reads, and does not itself define."""
     own, used = set(), set()
     for node in ast.walk(tree):
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
             own.add(node.name)
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             own.add(node.id)

@@ -17,10 +17,14 @@ FOLDER = Path(__file__).resolve().parent.parent / "exercises"
 KERNEL = {"kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}}
 HOW = phrase("""\
 Choose Run, then Run All Cells. The first questions need no code: click a letter to answer. In the \
-others, replace the three dots, and press Shift and Enter.
+others, replace the three dots, and press Shift and Enter. Write decimals with a point.
 
-Stuck? Add a cell with the + button, and run `sheet.hint("{name}")`, with the name that is in the \
-exercise's check. Run it again for another hint. `sheet.solution("{name}")` works it through, and \
+Each answer is kept in your course folder as soon as it is marked, so you can stop and come back \
+another day. The course's JupyterLab also saves this notebook every few seconds. In any other \
+program, such as VS Code, save it yourself before you leave.
+
+Stuck? Add a cell with the + button, and run `sheet.hint({number})`, with the number of the \
+exercise. Run it again for another hint. `sheet.solution({number})` works it through, and \
 [all the solutions](solutions/{stem}.ipynb) are in one notebook.""")
 
 
@@ -88,12 +92,13 @@ def build(lesson: int, solved: bool) -> nbformat.NotebookNode:
         link=f"{up}notebooks/{source.stem}.ipynb",
         minutes=minutes,
     )
-    example = next(e.name for e in source.current if e.kind != "choice")
+    example = next(n for n, each in enumerate(source.current, 1) if each.kind != "choice")
     made = [new_markdown_cell(heading)]
     if not solved:
-        made.append(new_markdown_cell(say(HOW, name=example, stem=source.stem)))
+        made.append(new_markdown_cell(say(HOW, number=example, stem=source.stem)))
         made[-1].metadata.tags = ["needs-code"]
-    sheet = f"sheet = ek.exercises.Sheet({lesson}, edition={len(source.editions)})"
+    keep = ", keep=False" if solved else ""
+    sheet = f"sheet = ek.exercises.Sheet({lesson}, edition={len(source.editions)}{keep})"
     start = f"{IMPORTS}\n\nek.start_lesson()\n{sheet}\n{source.setup}"
     made.append(new_code_cell(start))
     for number, exercise in enumerate(source.current, 1):
@@ -102,9 +107,7 @@ def build(lesson: int, solved: bool) -> nbformat.NotebookNode:
                 cell.metadata.tags = ["needs-code"]
             made.append(cell)
     tags = {"tags": ["needs-code"]}
-    made.append(
-        new_markdown_cell(say("## How far have you come?\n\nRun this at any time."), metadata=tags)
-    )
+    made.append(new_markdown_cell(f"## {say('How far have you come?')}", metadata=tags))
     checked = {"tags": ["nbval-check-output"]}  # So a test fails unless every solution is right.
     made.append(new_code_cell("sheet.progress()", metadata=checked if solved else tags))
     for i, cell in enumerate(made):

@@ -1,5 +1,6 @@
 """The `epikit` command."""
 
+import errno
 import io
 import sys
 from pathlib import Path
@@ -60,6 +61,8 @@ def main(arguments: list[str] | None = None) -> int:
             return 2
     except (EpikitError, OSError) as error:
         print(f"epikit: {error}", file=sys.stderr)
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+            print(say("The disk is full. Make some room, and run this again."), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130

@@ -1,20 +1,36 @@
 """A student's copies of the notebooks: made once, and brought up to date without losing her work.
 
-An edition of a notebook is known by a fingerprint of its cells. The folder keeps a record of the
-editions that it was given. Those of the first release, which kept none, are in first_edition.json.
+An edition of a notebook is known by two marks: a fingerprint of what its cells say, and a checksum
+of the whole file. The folder keeps a record of the marks that it was given. Earlier releases
+recorded one of them or neither, and earlier_editions.json has the rest.
 """
 
 import hashlib
 import itertools
 import json
-import os
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
+from epikit import files
 from epikit.course import contents
 from epikit.errors import EpikitError
+from epikit.exercises.answers import RECORD
 
-RECORD = ".epikit-editions.json"
+REPLACED = "replaced"  # the folder for copies that had been run when a new edition replaced them
+
+
+@dataclass(frozen=True)
+class Step:
+    """What an update did: the notebook of a `place` was 'copied', 'replaced' or put 'beside' hers.
+
+    `path` is the file that was written. If a copy that she had used was there, it is now at `kept`.
+    """
+
+    done: str
+    place: str
+    path: Path
+    kept: Path | None
 
 
 def fingerprint(path: Path) -> str | None:
@@ -34,31 +50,48 @@ def fingerprint(path: Path) -> str | None:
     return hashlib.sha256(json.dumps(written).encode()).hexdigest()[:16]
 
 
-def update(folder: Path) -> Iterator[tuple[str, str, Path]]:
-    """Give the folder today's notebooks. Yield what was done, a notebook's place, and its file.
+def checksum(path: Path) -> str:
+    """A mark that any change to the file alters, one to its outputs or its metadata too."""
+    return "file:" + hashlib.sha256(path.read_bytes()).hexdigest()[:16]
 
-    A missing one is 'copied', and an unedited one 'replaced'. An edited one is left alone, and a
-    new edition is put 'beside' it, once. Every step can be interrupted, and done again.
+
+def update(folder: Path) -> Iterator[Step]:
+    """Give the folder today's notebooks.
+
+    A missing one is copied, and an unedited one replaced. An edited one is left alone, and a new
+    edition is put beside it, once. Every step can be interrupted, and done again.
     """
     if folder.exists() and not folder.is_dir():
         raise EpikitError("{folder} is a file.", "Name a folder to work in.", folder=folder)
-    first = _read_record(Path(__file__).with_name("first_edition.json"))
+    earlier = _read_record(Path(__file__).with_name("earlier_editions.json"))
     record = _read_record(folder / RECORD)
+    files.sweep(folder)
     for place, source in contents.notebooks().items():
-        new, given = fingerprint(source), record.get(place, [])
-        editions = [*first.get(place, []), *given, new]
-        own = folder / place
-        free = next(path for path in _names(own) if _is_free(path, editions))
-        if free == own and fingerprint(own) != new:
-            done = "replaced" if own.exists() else "copied"
-            _write(own, source.read_bytes())
-            yield done, place, own
-        elif free != own and new not in editions[:-1] and fingerprint(own) != new:
-            _write(free, source.read_bytes())
-            yield "beside", place, free
-        if new not in given:
-            record[place] = [*given, new]
-            _write(folder / RECORD, json.dumps(record, indent=1).encode())
+        own, given = folder / place, record.get(place, [])
+        files.sweep(own.parent)
+        files.sweep((folder / REPLACED / place).parent)
+        new, known = fingerprint(source), [*earlier.get(place, []), *given]
+        free = next(path for path in _names(own) if _is_free(path, [*known, new]))
+        if fingerprint(own) != new and (free == own or new not in known):
+            kept = None
+            if free.exists() and checksum(free) not in [*known, checksum(source)]:
+                kept = _keep(free, folder / REPLACED / free.relative_to(folder))
+            done = "beside" if free != own else "replaced" if own.exists() else "copied"
+            files.write(free, source.read_bytes())
+            yield Step(done, place, free, kept)
+        if missing := [mark for mark in (new, checksum(source)) if mark not in given]:
+            record[place] = [*given, *missing]
+            files.write(folder / RECORD, json.dumps(record, indent=1).encode())
+
+
+def _keep(path: Path, target: Path) -> Path:
+    """Copy a file to the target, or to a numbered name beside it if that holds something else."""
+    content = path.read_bytes()
+    numbered = (target.with_stem(f"{target.stem}_{n}") for n in itertools.count(2))
+    names = itertools.chain([target], numbered)
+    kept = next(name for name in names if not name.exists() or name.read_bytes() == content)
+    files.write(kept, content)
+    return kept
 
 
 def _names(own: Path) -> Iterator[Path]:
@@ -69,7 +102,7 @@ def _names(own: Path) -> Iterator[Path]:
 
 
 def _is_free(path: Path, editions: list[str | None]) -> bool:
-    """Whether writing here would lose nothing. A link is somebody's own arrangement."""
+    """Whether the file holds nothing that she wrote. A link is somebody's own arrangement."""
     return not path.is_symlink() and (not path.exists() or fingerprint(path) in editions)
 
 
@@ -80,17 +113,3 @@ def _read_record(path: Path) -> dict[str, list[str | None]]:
         return {place: [str(each) for each in editions] for place, editions in record.items()}
     except (OSError, ValueError, TypeError, AttributeError):
         return {}
-
-
-def _write(path: Path, content: bytes) -> None:
-    """Write under another name and then rename, so that the file is never half written."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    part = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with part.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        part.replace(path)
-    finally:
-        part.unlink(missing_ok=True)

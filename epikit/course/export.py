@@ -8,6 +8,7 @@ from typing import Any
 
 import nbformat
 
+from epikit import files
 from epikit.course import contents, pages
 from epikit.course.exported import frames
 from epikit.course.exported.questions import Questions
@@ -17,7 +18,6 @@ from epikit.errors import EpikitError
 from epikit.language import say
 
 PICTURES = "epikit-pictures"
-PARTS = Path(__file__).with_name("exported")
 
 
 def export(folder: Path, still: bool = False, course: Path | None = None) -> Path:
@@ -31,6 +31,8 @@ def export(folder: Path, still: bool = False, course: Path | None = None) -> Pat
     home = folder / "index.html"
     for target in (home, *targets.values()):
         _check_is_ours(target)
+    for each in {folder, folder / PICTURES, *(target.parent for target in targets.values())}:
+        files.sweep(each)
     cells = {place: nbformat.read(path, as_version=4).cells for place, path in sources.items()}
     sliders = {} if still else _draw(cells, folder / PICTURES)
 
@@ -44,9 +46,8 @@ def export(folder: Path, still: bool = False, course: Path | None = None) -> Pat
             body = "\n".join(_cell(cell, moving) for cell in cells[place])
         back = f'<nav><a href="{up}index.html">{html.escape(say("All lessons"))}</a></nav>'
         title = contents.heading(sources[place])[0]
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_text(contents.page(title, _assets(body) + back + body + back), "utf-8")
-    home.write_text(contents.index("", ".html", _about(still), course), "utf-8")
+        files.write(target, contents.page(title, pages.with_scripts(back + body + back)).encode())
+    files.write(home, contents.index("", ".html", _about(still), course).encode())
 
     used = {file for each in sliders.values() for file in each.files}
     for file in (folder / PICTURES).glob("*"):
@@ -71,7 +72,8 @@ def _about(still: bool) -> str:
 
 
 def _check_is_ours(target: Path) -> None:
-    if target.exists() and b'name="generator" content="epikit"' not in target.read_bytes()[:200]:
+    opening = target.read_bytes()[:200] if target.exists() else b""
+    if opening and b'name="generator" content="epikit"' not in opening:
         raise EpikitError(
             "{target} is not from an earlier export.", "Choose another folder.", target=target
         )
@@ -113,11 +115,4 @@ def _sheet(stem: str, cells: list[Any], solved: list[Any], moving: dict[str, str
             yield _cell(ran.get(cell.source, cell), moving)
         else:
             yield ("" if exercise.options else _cell(cell, moving)) + questions.html(exercise)
-
-
-def _assets(body: str) -> str:
-    """The style and the scripts that a page uses. They go inside it."""
-    needs = {"sliders.js": 'class="explorer"', "questions.js": 'class="question"'}
-    code = "".join((PARTS / name).read_text("utf-8") for name in needs if needs[name] in body)
-    style = (PARTS / "style.css").read_text("utf-8")
-    return f"<style>{style}</style><script>{code}</script>" if code else ""
+    yield questions.progress()

@@ -1,10 +1,11 @@
-"""A saved notebook's cells as HTML that needs no script and fetches nothing."""
+"""A saved notebook's cells as HTML that fetches nothing."""
 
 import base64
 import html
 import io
 import re
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import mistune
@@ -15,6 +16,7 @@ from epikit.display import picture_html
 
 # Code comes first in the pattern, so that a dollar sign inside it is not taken for mathematics.
 MATHEMATICS = re.compile(r"(```.*?```|`[^`]*`)|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)
+PARTS = Path(__file__).with_name("exported")
 HEADING = re.compile(r"<h2>([\w ]+)(?=</h2>)")
 
 
@@ -31,6 +33,19 @@ def prose(markdown: str) -> str:
 def outputs(cell: Any) -> str:
     """What a code cell showed when it was saved."""
     return "".join(_output(output) for output in cell.outputs)
+
+
+def with_scripts(body: str) -> str:
+    """A page's body, with the style and the scripts that its sliders and its questions need."""
+    before = _script("sliders.js") if 'class="explorer"' in body else ""
+    after = _script("questions.js") if 'class="question"' in body else ""
+    if not before and not after:
+        return body
+    return f"<style>{(PARTS / 'style.css').read_text('utf-8')}</style>{before}{body}{after}"
+
+
+def _script(name: str) -> str:
+    return f"<script>{(PARTS / name).read_text('utf-8')}</script>"
 
 
 @cache

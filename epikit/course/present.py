@@ -1,12 +1,15 @@
 """`epikit present`: the lessons with their code hidden and their sliders live, through Voilà.
 
 A visitor first gets the saved lesson, as `export` writes it. Voilà then runs only the cells that
-make widgets, and each takes the place of its still picture.
+make widgets, and each takes the place of its still picture. A sheet's questions are the export's
+too, so her answers stay in her own browser.
 """
 
 import asyncio
 import html
+import mimetypes
 import os
+import re
 import socket
 import tempfile
 import threading
@@ -20,10 +23,13 @@ import nbformat
 import psutil
 from jupyter_server.base.handlers import JupyterHandler
 from tornado import web
+from tornado.ioloop import PeriodicCallback
+from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.handler import TornadoVoilaHandler
 
-from epikit.course import contents, pages
+from epikit.course import contents, pages, visits
+from epikit.course.exported.questions import Questions
 from epikit.display import WIDGET
 from epikit.language import say
 
@@ -32,6 +38,9 @@ OWN_SITE_ONLY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
 SLOT = '<div class="slot"><div class="still">{}<p role="status" data-failed="{}">{}</p></div></div>'
 SWAP = Path(__file__).with_name("present.html").read_text("utf-8")
 EVERYWHERE = ("", "0.0.0.0")
+KERNEL = re.compile(r'"kernelId": "([\w-]+)"')  # as Voilà's page names it
+# A phone that goes out of range never says that it has left. These are in seconds.
+ABANDONED_KERNELS = {"cull_idle_timeout": 300, "cull_interval": 10}
 
 
 class IndexPage(JupyterHandler):
@@ -54,14 +63,27 @@ class LessonPage(TornadoVoilaHandler):
         if saved is None:
             return await super().get(path)
         self.set_header("Cache-Control", "no-store")  # A kernel serves one visit.
-        self.xsrf_token  # noqa: B018  (Reading it sets a cookie, which must precede the page.)
+        xsrf_token = self.xsrf_token.decode()  # This sets a cookie, which must precede the page.
         self.write(saved)
-        await self.flush()
-        if 'class="slot"' in saved:
+        if 'class="slot"' not in saved:
+            return None
+        visit, kernel = visits.Visit(self.settings["visits"], self.kernel_manager), None
+        self.write(visit.script(self.settings["server_url"], xsrf_token))
+        self.flush()
+        try:
             await asyncio.sleep(0.2)  # Voilà holds up the server, so let others get their text.
             async with self.turn:
-                if not self.request.connection.stream.closed():
-                    await super().get(path)
+                if not self._is_closed() and not visit.has_left:
+                    async for part in self.get_generator(path):
+                        kernel = kernel or next(iter(KERNEL.findall(part)), None)
+                        self.write(part)
+                        self.flush()
+        finally:
+            visit.has_left |= self._is_closed()
+            await visit.served(kernel)
+
+    def _is_closed(self) -> bool:
+        return self.request.connection.stream.closed()
 
 
 class Presenter(Voila):
@@ -72,7 +94,17 @@ class Presenter(Voila):
     def init_handlers(self) -> list:
         usual = super().init_handlers()
         ours = [(h[0], LessonPage, *h[2:]) if h[1] is TornadoVoilaHandler else h for h in usual]
-        return [(self.server_url, IndexPage), *ours]
+        visit = (f"{self.server_url}{visits.ROUTE}(\\w+)", visits.VisitHandler)
+        return [(self.server_url, IndexPage), visit, *ours]
+
+    def listen(self) -> None:
+        """Serve, with the two precautions for Windows that Jupyter's own server takes."""
+        # Its registry may call a script plain text, which a browser then refuses to run.
+        mimetypes.add_type("text/javascript", ".js")
+        mimetypes.add_type("text/css", ".css")
+        # It notices Ctrl-C only when the event loop wakes, and an idle one never does.
+        PeriodicCallback(lambda: None, 500).start()
+        super().listen()
 
     @property
     def display_url(self) -> str:
@@ -106,21 +138,24 @@ def present(options: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         saved_pages: dict[str, str] = {}
         app = Presenter(
+            config=Config({"MappingKernelManager": ABANDONED_KERNELS}),  # Options override these.
             tornado_settings={
                 "websocket_max_message_size": contents.LARGEST_MESSAGE,
                 "headers": {"Content-Security-Policy": OWN_SITE_ONLY},
                 "saved_pages": saved_pages,
-            }
+                "visits": {},
+            },
         )
-        # A closed tab can leave its kernel behind, and a workshop closes many tabs.
-        app.initialize([folder, "--MappingKernelManager.cull_idle_timeout=1800", *options])
+        app.initialize([folder, *options])
         # With another template, or with the code on show, the whole page has to be Voilà's.
         usual = app.voila_configuration.template == "lab" and app.voila_configuration.strip_sources
         for place, source in contents.notebooks().items():
             if "solutions/" not in place:
                 notebook = _without_code(source, "../" * (2 + place.count("/")))
                 if usual:
-                    saved_pages[place], notebook.cells = _split(notebook)
+                    is_sheet = place.startswith("exercises/")
+                    questions = Questions(int(source.stem.partition("_")[0])) if is_sheet else None
+                    saved_pages[place], notebook.cells = _split(notebook, questions)
                 Path(folder, place).parent.mkdir(exist_ok=True)
                 nbformat.write(notebook, Path(folder, place))
         app.start()
@@ -138,7 +173,7 @@ def _without_code(source: Path, home_page: str) -> Any:
     return notebook
 
 
-def _split(notebook: Any) -> tuple[str, list[Any]]:
+def _split(notebook: Any, questions: Questions | None = None) -> tuple[str, list[Any]]:
     """The page with a slot for each cell that must run, and those cells after the first one."""
     parts: list[str] = []
     live: list[Any] = []
@@ -149,12 +184,17 @@ def _split(notebook: Any) -> tuple[str, list[Any]]:
             parts.append(pages.prose(cell.source))
         elif not live:  # It holds the imports.
             live.append(cell)
+        elif questions and (exercise := questions.checked_by(cell.source)):
+            parts.append(questions.html(exercise))
         elif cell.execution_count is None or any(WIDGET in o.get("data", {}) for o in cell.outputs):
             live.append(cell)
             parts.append(SLOT.format(pages.outputs(cell), failed, starting))
         else:
             parts.append(pages.outputs(cell))
-    return contents.page(notebook.metadata.title, f"<main>{''.join(parts)}</main>{SWAP}"), live
+    if questions:
+        parts.append(questions.progress())
+    body = pages.with_scripts(f"<main>{''.join(parts)}</main>")
+    return contents.page(notebook.metadata.title, body + SWAP), live
 
 
 def _own_addresses() -> list[str]:

@@ -1,13 +1,15 @@
-"""Opening a saved notebook in JupyterLab, so that it shows its pictures.
+"""Opening a saved notebook in JupyterLab, so that it shows its pictures and her answers.
 
 A widget lives in its kernel, and a saved notebook holds only its address. JupyterLab would show an
 error for that, in place of the still picture that is saved beside it.
 """
 
+from pathlib import Path
 from typing import Any
 
 from jupyter_server.services.contents.largefilemanager import AsyncLargeFileManager
 
+from epikit.course.reopening import show_answers
 from epikit.display import WIDGET, picture_html
 
 
@@ -25,10 +27,11 @@ def use_stills(notebook: dict[str, Any]) -> None:
 
 
 class StillsManager(AsyncLargeFileManager):
-    """Jupyter's own reader of files, with `use_stills` applied. The file itself is not touched."""
+    """Jupyter's own reader of files, with those two added. The file itself is not touched."""
 
     async def get(self, *arguments: Any, **options: Any) -> dict[str, Any]:
         model = await super().get(*arguments, **options)
         if model["type"] == "notebook" and model["content"]:
             use_stills(model["content"])
+            show_answers(model["content"], Path(self.root_dir, model["path"]))
         return model

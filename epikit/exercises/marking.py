@@ -1,6 +1,8 @@
 """Judging an answer: not attempted, right, or not yet and why."""
 
+import re
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,10 @@ from epikit.language import phrase, say
 
 BLANK, RIGHT, WRONG = phrase("not attempted"), phrase("right"), phrase("not yet")
 LETTERS = "abcdefgh"
+AROUND_A_LETTER = " ().\"'“”‘’«»"
+LONGEST_TEXT = (
+    500  # characters of an answer that are kept. The cell that computed it is kept whole.
+)
 Verdict = tuple[str, str]
 
 
@@ -23,6 +29,11 @@ def mark(source: Source, exercise: Exercise, answer: Any) -> Verdict:
     if exercise.kind == "function":
         return _mark_function(source, exercise, answer)
     given, right = _numbers(answer), _numbers(source.run(exercise.solution)["answer"])
+    if right is not None and _has_a_comma_within_a_number(answer, right.size):
+        return WRONG, say(
+            "Python takes a comma to separate one number from the next. Write decimals with a "
+            "point, as in 0.123, and large numbers with no comma, as in 12345."
+        )
     if given is None or right is None:
         return WRONG, say("The answer should be numbers only, with a point for decimals.")
     if _close(given, right, exercise.tolerance):
@@ -33,9 +44,35 @@ def mark(source: Source, exercise: Exercise, answer: Any) -> Verdict:
     return WRONG, _describe(given, right, exercise.tolerance)
 
 
+def as_text(exercise: Exercise, answer: Any) -> str:
+    """An answer as she would write it. A function has no such form."""
+    if exercise.kind == "function":
+        return ""
+    if exercise.kind == "choice":
+        return _letter(answer)[:LONGEST_TEXT]
+    numbers = None if isinstance(answer, str) else _numbers(answer)
+    if numbers is None:
+        return str(answer)[:LONGEST_TEXT]
+    return ", ".join(f"{each:.10g}" for each in numbers[:LONGEST_TEXT])[:LONGEST_TEXT]
+
+
+def _has_a_comma_within_a_number(answer: Any, wanted: int) -> bool:
+    """Python makes 0,83 into the pair 0 and 83. It does so with -0,83 too, so we cannot guess."""
+    if isinstance(answer, str):
+        return bool(re.search(r"\d,\d", answer))
+    if isinstance(answer, tuple | list) and len(answer) > wanted:
+        return any(isinstance(one, int) and isinstance(two, int) for one, two in pairwise(answer))
+    return False
+
+
+def _letter(answer: Any) -> str:
+    parts = np.ravel(np.asarray(answer, dtype=object))
+    return "".join(map(str, parts)).strip(AROUND_A_LETTER).lower()
+
+
 def _mark_choice(source: Source, exercise: Exercise, answer: Any) -> Verdict:
     letters = LETTERS[: len(exercise.options)]
-    letter = "".join(map(str, np.ravel(answer))).strip(" ().").lower()
+    letter = _letter(answer)
     if letter not in list(letters):
         return WRONG, say(
             'Answer with one letter in quotes, from "a" to "{last}".', last=letters[-1]
@@ -102,10 +139,12 @@ def _blank(answer: Any) -> bool:
 
 def _numbers(answer: Any) -> np.ndarray | None:
     try:
-        if isinstance(answer, str) and answer.strip().endswith("%"):
-            answer = float(answer.strip(" %")) / 100
+        if isinstance(answer, str):
+            answer = answer.strip().replace("\N{MINUS SIGN}", "-")
+            if answer.endswith("%"):
+                answer = float(answer.strip(" %")) / 100
         return None if _blank(answer) else np.ravel(np.asarray(answer, dtype=float))
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         return None
 
 

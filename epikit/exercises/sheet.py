@@ -1,57 +1,39 @@
 """What a student calls: check, hint, solution and progress."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
 
-from epikit.display import note
-from epikit.errors import check_choice, check_whole
-from epikit.exercises import source
-from epikit.exercises.marking import BLANK, LETTERS, RIGHT, WRONG, mark
+from epikit.errors import EpikitError, check_choice, check_whole
+from epikit.exercises import cells, replies, source
+from epikit.exercises.answers import Answer, Answers, running_folder
+from epikit.exercises.marking import BLANK, LETTERS, as_text, mark
+from epikit.exercises.replies import Reply
 from epikit.language import phrase, say
-
-COLOURS = {BLANK: "#777777", RIGHT: "#009E73", WRONG: "#D55E00"}
-
-
-@dataclass(frozen=True, repr=False)
-class Reply:
-    """A boxed message. After a check, `status` is 'not attempted', 'right' or 'not yet'."""
-
-    status: str
-    message: str
-    _buttons: widgets.Widget | None = None
-
-    def __repr__(self) -> str:
-        return f"{say(self.status).capitalize()}. {self.message}"
-
-    def _repr_html_(self) -> str:
-        return note(
-            self.message, say(self.status).capitalize(), COLOURS.get(self.status, "#0072B2")
-        )
-
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        live = self._buttons._repr_mimebundle_(**options) if self._buttons else {}
-        return live | {"text/plain": repr(self), "text/html": self._repr_html_()}
 
 
 class Sheet:
-    """The exercises of one lesson. It remembers results until the kernel restarts.
+    """The exercises of one lesson. Each is known by its name, or by its number on the page.
 
-    `edition` says which exercises `progress` lists. Those of any edition can be checked.
+    `edition` says which exercises the page has. Those of any edition can be checked by name.
+    In a student's course folder her answers are kept on the disk, unless `keep` is False.
     """
 
-    def __init__(self, lesson: int, edition: int = 1) -> None:
+    def __init__(self, lesson: int, edition: int = 1, *, keep: bool = True) -> None:
         self._source = source.load(lesson)
-        editions = self._source.editions
-        self._names = editions[check_whole("edition", edition, 1, len(editions)) - 1]
-        self._status: dict[str, str] = {}
+        editions, exercises = self._source.editions, self._source.exercises
+        self._names = list(editions[check_whole("edition", edition, 1, len(editions)) - 1])
+        self._answers = Answers(lesson, running_folder() if keep else None)
+        self._keep = keep
         self._hints_given: Counter[str] = Counter()
+        self._progress_box: widgets.HTML | None = None
+        cells.forgive_slips(name for name, each in exercises.items() if each.options)
 
-    def check(self, name: str, answer: Any) -> Reply:
-        """Mark an answer. A question with options that is left blank offers buttons instead."""
+    def check(self, name: str | int, answer: Any) -> Reply:
+        """Mark an answer. A blank shows the last one, and buttons if the question has options."""
         exercise = self._find(name)
         if exercise.kind == "open":
             return Reply(
@@ -59,48 +41,95 @@ class Sheet:
             )
         status, message = mark(self._source, exercise, answer)
         if status != BLANK:
-            self._status[name] = status
-        elif exercise.kind == "choice":
-            return Reply(status, say("Choose a letter."), self._buttons(exercise))
-        return Reply(status, message)
+            code = "" if exercise.options else cells.running_cell(exercise.name)
+            return self._record(exercise, Answer(as_text(exercise, answer), status, message, code))
+        if last := self._answers.get(exercise.name):
+            reply = replies.recalled(last)
+        else:
+            reply = Reply(BLANK, say("Choose a letter.") if exercise.options else message)
+        return replace(reply, _widget=self._buttons(exercise, reply)) if exercise.options else reply
 
-    def hint(self, name: str) -> Reply:
+    def hint(self, name: str | int) -> Reply:
         """The next hint. Call it again for another."""
-        hints = self._find(name).hints
-        self._hints_given[name] = given = min(self._hints_given[name] + 1, len(hints))
-        return Reply(
-            say("hint {given} of {number}", given=given, number=len(hints)), hints[given - 1]
-        )
+        exercise = self._find(name)
+        number = len(exercise.hints)
+        given = self._hints_given[exercise.name] = min(self._hints_given[exercise.name] + 1, number)
+        heading = say("hint {given} of {number}", given=given, number=number)
+        return Reply(heading, exercise.hints[given - 1])
 
-    def solution(self, name: str) -> Reply:
+    def solution(self, name: str | int) -> Reply:
         """The worked solution."""
         exercise = self._find(name)
         return Reply(phrase("solution"), f"\n{exercise.solution.strip()}\n\n{exercise.why.strip()}")
 
     def progress(self) -> Reply:
-        """Where each exercise stands."""
-        lines, checked = [], 0
-        names = list(dict.fromkeys([*self._names, *self._status]))
-        for number, name in enumerate(names, 1):
-            exercise = self._source.exercises[name]
-            status = phrase("use the marking guide") if exercise.kind == "open" else BLANK
-            lines.append(f"{number}. {exercise.title}: {say(self._status.get(name, status))}")
-            checked += exercise.kind != "open"
-        right = list(self._status.values()).count(RIGHT)
-        return Reply(
-            phrase("progress"),
-            "\n".join([say("{right} of {checked} right.", right=right, checked=checked), *lines]),
+        """Where each exercise stands. In a notebook, the box follows her later answers too."""
+        if self._keep and self._progress_box is None:
+            self._progress_box = widgets.HTML()
+        return replace(self._update_progress(), _widget=self._progress_box)
+
+    def _find(self, name: str | int) -> source.Exercise:
+        if isinstance(name, str) and name.isdecimal():
+            name = int(name)
+        if isinstance(name, str):
+            return self._source.exercises[check_choice("exercise", name, self._source.exercises)]
+        number = check_whole("The exercise's number", name, 1, len(self._names))
+        return self._source.exercises[self._names[number - 1]]
+
+    def _record(self, exercise: source.Exercise, answer: Answer) -> Reply:
+        reply = Reply(answer.status, answer.reply)
+        if exercise.name not in self._names:  # It is from another edition.
+            self._names.append(exercise.name)
+        try:
+            self._answers.put(exercise.name, answer)
+        except (OSError, EpikitError) as error:
+            caution = say(
+                "This answer could not be saved, and will be forgotten when the notebook is run "
+                "again. If the disk is full, make some room and answer again. The cause: {error}",
+                error=error,
+            )
+            reply = replace(reply, _cautions=(caution,))
+        self._update_progress()
+        return reply
+
+    def _update_progress(self) -> Reply:
+        reply = replies.progress(
+            map(self._source.exercises.__getitem__, self._names), self._answers
         )
+        if self._progress_box is not None:
+            shown = reply
+            if self._answers.folder is None:
+                caution = say(
+                    "These answers are not being kept, since this notebook is not one of your "
+                    "sheets. Work on the copy in the exercises folder of my-course."
+                )
+                shown = replace(reply, _cautions=(caution,))
+            self._progress_box.value = shown._repr_html_()
+        return reply
 
-    def _find(self, name: str) -> source.Exercise:
-        return self._source.exercises[check_choice("exercise", name, self._source.exercises)]
+    def _buttons(self, exercise: source.Exercise, reply: Reply) -> widgets.Widget:
+        result, hint = widgets.HTML(reply._repr_html_()), widgets.HTML()
+        letters = {letter: _button(letter) for letter in LETTERS[: len(exercise.options)]}
 
-    def _buttons(self, exercise: source.Exercise) -> widgets.Widget:
-        reply = widgets.HTML(Reply(BLANK, say("Choose a letter."))._repr_html_())
-        letters = LETTERS[: len(exercise.options)]
-        actions = {letter: partial(self.check, exercise.name, letter) for letter in letters}
-        buttons = []
-        for label, action in (actions | {say("Hint"): partial(self.hint, exercise.name)}).items():
-            buttons.append(widgets.Button(description=label, layout={"width": "5em"}))
-            buttons[-1].on_click(lambda _, act=action: setattr(reply, "value", act()._repr_html_()))
-        return widgets.VBox([widgets.HBox(buttons), reply])
+        def show_chosen() -> None:
+            last = self._answers.get(exercise.name)
+            for letter, button in letters.items():
+                button.button_style = "primary" if last and last.answer == letter else ""
+
+        def choose(letter: str, _button: object) -> None:
+            result.value = self.check(exercise.name, letter)._repr_html_()
+            show_chosen()
+
+        def give_hint(_button: object) -> None:
+            hint.value = self.hint(exercise.name)._repr_html_()
+
+        for letter, button in letters.items():
+            button.on_click(partial(choose, letter))
+        ask = _button(say("Hint"))
+        ask.on_click(give_hint)
+        show_chosen()
+        return widgets.VBox([widgets.HBox([*letters.values(), ask]), result, hint])
+
+
+def _button(label: str) -> widgets.Button:
+    return widgets.Button(description=label, layout={"width": "5em"})

@@ -11,6 +11,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -50,34 +51,53 @@ def page(browser, request):
     assert outside == []
 
 
-@pytest.fixture(scope="module")
-def serve(tmp_path_factory):
-    """Start `epikit ...`, and return the address that it prints."""
-    home, started = tmp_path_factory.mktemp("home"), []
-    private = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
-    environment = os.environ | {name: str(home / name) for name in private}
+class Servers:
+    """Call it to start `epikit ...`, and get the address that the command prints."""
 
-    def start(*arguments, browser=None):
+    def __init__(self, home):
+        self.home, self.processes = home, {}
+
+    def __call__(self, *arguments, browser=None, port=None, before=""):
+        """`before` is code for the server's Python to run first."""
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
+            port = port or probe.getsockname()[1]
         opening = f"--Voila.browser={browser}" if browser else "--no-browser"
-        command = [sys.executable, "-m", "epikit", *arguments, opening, "--port", str(port)]
-        log = home / f"{port}.log"
+        program = ["-c", f"{before}; import epikit.__main__"] if before else ["-m", "epikit"]
+        command = [sys.executable, *program, *arguments, opening, "--port", str(port)]
+        private = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+        environment = os.environ | {name: str(self.home / name) for name in private}
+        log = self.home / f"{port}.log"
         with log.open("wb") as file:
-            started.append(
-                subprocess.Popen(command, stdout=file, stderr=file, env=environment, cwd=home)
+            server = subprocess.Popen(
+                command, stdout=file, stderr=file, env=environment, cwd=self.home
             )
         for _ in range(PATIENCE // 100):
             if found := re.search(r"http://localhost:\d+/\S*", log.read_text("utf-8", "replace")):
+                self.processes[found[0]] = server
                 return found[0]
-            if started[-1].poll() is not None:
+            if server.poll() is not None:
                 break
             time.sleep(0.1)
+        server.kill()
+        server.wait()
         pytest.fail(log.read_text("utf-8", "replace"))
 
-    yield start
-    for server in started:
+    def kill(self, address):
+        """Stop a server and its kernels with no warning, as closing its window does."""
+        server = self.processes.pop(address)
+        kernels = psutil.Process(server.pid).children(recursive=True)
+        for process in (server, *kernels):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
+        server.wait()
+
+
+@pytest.fixture(scope="module")
+def serve(tmp_path_factory):
+    servers = Servers(tmp_path_factory.mktemp("home"))
+    yield servers
+    for server in servers.processes.values():
         server.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
             server.wait(20)

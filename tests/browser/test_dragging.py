@@ -1,5 +1,7 @@
 """Sliders under a mouse, a keyboard and a finger, and as a screen reader meets them."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -121,3 +123,30 @@ def test_a_fitted_value_between_two_stops_is_not_rounded_by_the_browser(page, si
     explorer.get_by_role("slider", name="Final size").press("ArrowRight")
     expected.set(final_size=round(expected.values["final_size"], -1) + 10)
     expect(explorer.get_by_text(expected.sentence)).to_be_visible()
+
+
+def test_a_typed_number_is_read_as_it_was_meant(page, site):
+    first = open_lesson(page, site)
+    beds = page.get_by_role("textbox", name="Hospital beds")
+    slider = page.get_by_role("slider", name="Hospital beds")
+    beds.click()
+    beds.blur()
+    expect(beds).to_have_text("1,200")
+    meant = {
+        "1,500": 1500,
+        "2.500": 2500,
+        "3 000": 3000,
+        "12 beds": 3000,
+        "9,000": 5000,
+        "900": 900,
+    }
+    for typed, value in meant.items():
+        beds.fill(typed)
+        beds.press("Enter")
+        beds.blur()
+        expect(slider).to_have_attribute("aria-valuenow", re.compile(rf"^{value}(\.0)?$"))
+        expect(beds).to_have_text(f"{value:,}")
+    for typed, r0 in {"1,5": 1.5, "2,500": 2.5}.items():
+        first.get_by_role("textbox").first.fill(typed)
+        first.get_by_role("textbox").first.blur()
+        assert_at_rest(first, r0)

@@ -156,12 +156,30 @@ def test_a_question_is_marked_and_gives_hints(page, site):
     expect(question).to_contain_text("Right. The brake")
     expect(question).not_to_contain_text("Not yet.")
 
+    page.reload()
+    expect(question).to_contain_text("Right. The brake")
+    expect(question.get_by_role("button", pressed=True)).to_have_text("a")
+    expect(page.locator(".progress")).to_contain_text("1 of 6 right.")
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Forget my answers").click()
+    page.reload()
+    expect(page.locator(".progress")).to_contain_text("0 of 6 right.")
+
     calculation = (
         page.get_by_role("group").filter(has=page.locator("[data-for=hint] ~ template")).last
     )
     for count in (1, 2):
         calculation.get_by_role("button", name="Hint").click()
         expect(calculation).to_contain_text(f"Hint {count} of")
+
+
+def test_a_browser_that_keeps_nothing_still_marks_and_says_so(page, site):
+    page.add_init_script("Storage.prototype.setItem = () => { throw new Error('full') }")
+    page.goto((site / f"{SHEET}.html").as_uri())
+    question = page.get_by_role("group", name="What the first weeks reveal")
+    question.get_by_role("button", name="a", exact=True).click()
+    expect(question).to_contain_text("Right. The brake")
+    expect(question).to_contain_text("not keeping your answers")
 
 
 def test_a_slider_moves_in_spanish(page, site, tmp_path, monkeypatch, request):

@@ -30,6 +30,14 @@ def test_uploads_and_the_report(page, serve, insist, tmp_path):
     upload("long.csv")
     expect(page.get_by_text("This period has 1,100 cases in 44 days")).to_be_visible()
 
+    # Following a link ends the kernel that held her file. No example may take its place unasked.
+    page.get_by_role("link", name="All lessons").click()
+    page.go_back()
+    expect(page.get_by_text("long.csv is no longer open")).to_be_visible()
+    expect(page.locator(".epikit-words", has_text="There are no counts yet")).to_have_count(5)
+    upload("long.csv")
+    expect(page.get_by_text("This period has 1,100 cases in 44 days")).to_be_visible()
+
     link = page.get_by_role("link", name="Download the report")
     insist(page.get_by_role("button", name="Make the report").click, expect(link).to_be_visible)
     with page.expect_download() as download:

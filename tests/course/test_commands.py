@@ -1,3 +1,4 @@
+import math
 import re
 import shutil
 import subprocess
@@ -5,7 +6,9 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pytest
 
+from epikit.course import contents
 from epikit.course.cli import main
 from epikit.course.export import export
 from epikit.exercises import source
@@ -36,6 +39,9 @@ def test_lab_passes_options_on_and_takes_none_for_the_folder(tmp_path, monkeypat
     assert given[-3:] == ["--port", "8890", "--no-browser"]
     assert f"--ServerApp.root_dir={tmp_path.resolve() / 'my-course'}" in given
     assert not re.search(r"token|\.ip=|--ip", " ".join(given).replace(str(tmp_path.resolve()), ""))
+    given.clear()
+    assert main(["lab", "--notebook-dir", "."]) == 0
+    assert "root_dir" not in " ".join(given)
 
 
 def test_export_keeps_every_picture_and_links_every_page(tmp_path):
@@ -72,6 +78,25 @@ def test_somebody_elses_files_are_left_alone(tmp_path, capsys):
     assert main(["lab", str(tmp_path / "index.html")]) == 1
     assert [path.read_text() for path in tmp_path.iterdir()] == ["my site"]
     assert "Choose another folder" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("room", [0, 100, 2_000_000])
+@pytest.mark.parametrize("command", [["export", "--still"], ["slides"]])
+def test_a_full_disk_leaves_no_broken_file_and_the_command_can_be_run_again(
+    tmp_path, monkeypatch, disk, capsys, command, room
+):
+    two = dict(list(contents.notebooks().items())[:2])
+    monkeypatch.setattr(contents, "notebooks", lambda course=None: two)
+    assert main([*command, str(tmp_path / "whole")]) == 0
+    whole = {path.name: path.stat().st_size for path in (tmp_path / "whole").rglob("*.*")}
+    disk.room = min(room, sum(whole.values()) - 100)
+    assert main([*command, str(tmp_path / "out")]) == 1
+    assert "The disk is full" in capsys.readouterr().err
+    left = {path.name: path.stat().st_size for path in (tmp_path / "out").rglob("*.*")}
+    assert left.items() < whole.items()
+    disk.room = math.inf
+    assert main([*command, str(tmp_path / "out")]) == 0
+    assert {path.name: path.stat().st_size for path in (tmp_path / "out").rglob("*.*")} == whole
 
 
 def test_a_wrong_command_shows_the_usage(capsys):

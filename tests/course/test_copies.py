@@ -3,6 +3,7 @@
 first_edition/ holds a lesson and a sheet as the first release gave them out, without the outputs.
 """
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -70,7 +71,8 @@ def correct(cells):
 
 
 def notebooks(folder):
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.glob("*/*")}
+    paths = (path for path in folder.glob("*/*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
 def test_a_copy_that_was_only_run_is_replaced(folder, course, lab):
@@ -80,6 +82,56 @@ def test_a_copy_that_was_only_run_is_replaced(folder, course, lab):
         assert notebooks(folder) == {place: path.read_bytes() for place, path in course.items()}
         for path in course.values():
             change(path, correct)
+
+
+def remember_a_setting(path):
+    notebook = nbformat.read(path, 4)
+    notebook.metadata.mine = "ñ"
+    nbformat.write(notebook, path)
+    return path.read_bytes()
+
+
+def test_what_an_update_replaces_is_kept_and_named_unless_she_never_touched_it(folder, course, lab):
+    lab()
+    shutil.rmtree(folder / copies.REPLACED)  # first_edition/ differs from what was given out.
+    mine = {}
+    for name, use in {"": lambda path: change(path, run), "_2": remember_a_setting}.items():
+        kept = f"notebooks/00_start_here{name}.ipynb"
+        mine[kept] = use(folder / LESSON)
+        for path in course.values():
+            change(path, correct)
+        assert f"is now replaced/{kept}." in lab()
+        assert notebooks(folder / copies.REPLACED) == mine
+
+
+def test_a_new_edition_that_she_ran_beside_her_own_is_kept_too(folder, course, lab):
+    change(folder / SHEET, write_a_note)
+    lab()
+    ran = change(folder / BESIDE, run)
+    change(course[SHEET], correct)
+    assert f"is now replaced/{BESIDE}." in lab()
+    assert (folder / copies.REPLACED / BESIDE).read_bytes() == ran
+
+
+def test_a_record_of_the_second_release_still_tells_an_old_copy_from_an_edited_one(
+    folder, course, lab
+):
+    for place, path in course.items():
+        shutil.copy(path, folder / place)
+    record = {place: [copies.fingerprint(path)] for place, path in course.items()}
+    (folder / copies.RECORD).write_text(json.dumps(record))
+    ran, mine = change(folder / LESSON, run), change(folder / SHEET, write_a_note)
+    new = {place: change(path, correct) for place, path in course.items()}
+    lab()
+    assert notebooks(folder) == {LESSON: new[LESSON], SHEET: mine, BESIDE: new[SHEET]}
+    assert notebooks(folder / copies.REPLACED) == {LESSON: ran}
+
+
+def test_what_a_killed_update_left_is_swept(folder, lab):
+    for place in (copies.RECORD, LESSON):
+        (folder / place).with_name(f".{Path(place).name}.999999998.part").touch()
+    lab()
+    assert list(folder.rglob("*.part")) == []
 
 
 def test_a_copy_of_todays_edition_keeps_its_outputs_and_its_edits(folder, lab):
@@ -130,12 +182,12 @@ def test_a_damaged_copy_or_record_loses_nothing(folder, course, lab, damage):
     assert (folder / BESIDE).read_bytes() == course[SHEET].read_bytes()
 
 
-@pytest.mark.parametrize("step", range(4))
+@pytest.mark.parametrize("step", range(5))
 @pytest.mark.parametrize("call", ["fsync", "replace"])
 def test_an_interrupted_update_loses_nothing(folder, course, lab, monkeypatch, call, step):
     old, mine = (folder / LESSON).read_bytes(), change(folder / SHEET, write_a_note)
     new = {LESSON: course[LESSON].read_bytes(), BESIDE: course[SHEET].read_bytes(), SHEET: mine}
-    real, steps = getattr(os, call), iter(range(4))
+    real, steps = getattr(os, call), iter(range(5))
 
     def interrupt(*arguments):
         if next(steps) == step:
@@ -148,6 +200,7 @@ def test_an_interrupted_update_loses_nothing(folder, course, lab, monkeypatch, c
     assert all(content in (new[place], old) for place, content in notebooks(folder).items())
     assert "beside" in lab()
     assert notebooks(folder) == new
+    assert notebooks(folder / copies.REPLACED) == {LESSON: old}
 
 
 def test_a_full_disk_does_not_keep_her_from_her_work(folder, lab, monkeypatch):

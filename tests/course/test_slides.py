@@ -2,6 +2,7 @@
 
 import base64
 import re
+from zipfile import ZipFile
 
 import matplotlib.figure
 import nbformat
@@ -139,6 +140,19 @@ def test_a_lesson_in_another_language_is_read_by_its_structure(tmp_path):
     [cells] = (shape.table.iter_cells() for shape in deck[5].shapes if shape.has_table)
     assert [cell.text for cell in cells] == ["r", "", "1", "2"]
 
+    with ZipFile(path) as archive:  # Keynote needs the master of the notes to be listed.
+        listing, links = map(
+            archive.read, ["ppt/presentation.xml", "ppt/_rels/presentation.xml.rels"]
+        )
+    wanted = rb'</p:sldMasterIdLst>\s*<p:notesMasterIdLst><p:notesMasterId r:id="(\w+)"/>'
+    [link] = re.findall(wanted, listing)
+    assert re.search(rb'Id="%s" Type="[^"]*/notesMaster"' % link, links)
+
+    edited = Presentation(path)
+    edited.slides[0].shapes.title.text = "Mine"
+    edited.save(path)
+    with pytest.raises(ek.EpikitError, match="may have your changes"):
+        slides(tmp_path / "out", tmp_path)
     path.write_text("edited")
     with pytest.raises(ek.EpikitError, match="Choose another folder"):
         slides(tmp_path / "out", tmp_path)

@@ -3,7 +3,6 @@
 import io
 import math
 import textwrap
-from pathlib import Path
 from typing import Any
 
 from matplotlib import rc_context
@@ -14,6 +13,7 @@ from pptx import Presentation
 from pptx.enum.dml import MSO_THEME_COLOR
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from epikit.course.decks.outline import Slide
@@ -30,8 +30,8 @@ STYLES = {"b": ("b", "1"), "i": ("i", "1")}
 STYLES |= {"sub": ("baseline", "-25000"), "sup": ("baseline", "30000")}
 
 
-def write(slides: list[Slide], target: Path) -> None:
-    """Save a deck. Titles and text are in placeholders, so a change of design reaches them."""
+def as_file(slides: list[Slide]) -> bytes:
+    """A deck. Titles and text are in placeholders, so a change of design reaches them."""
     deck = _blank()
     about = deck.core_properties
     about.title, about.language = slides[0].title, language()
@@ -52,7 +52,19 @@ def write(slides: list[Slide], target: Path) -> None:
             footer = " · ".join(filter(None, [slides[0].title, slide.section]))
             _fill(_box(page, (LEFT, 510, WIDTH, 22)), [plain(footer)], SMALLEST)
         _fill(page.notes_slide.notes_placeholder, slide.notes, 12)
-    deck.save(str(target))
+    _list_notes_master(deck)
+    file = io.BytesIO()
+    deck.save(file)
+    return file.getvalue()
+
+
+def _list_notes_master(deck: Any) -> None:
+    """Keynote refuses a deck whose master for notes is not listed, and python-pptx lists none."""
+    if deck.element.find(qn("p:notesMasterIdLst")) is None:
+        link = deck.part.relate_to(deck.notes_master.part, RELATIONSHIP_TYPE.NOTES_MASTER)
+        masters = deck.element.makeelement(qn("p:notesMasterIdLst"))
+        masters.append(masters.makeelement(qn("p:notesMasterId"), {qn("r:id"): link}))
+        deck.element.find(qn("p:sldMasterIdLst")).addnext(masters)
 
 
 def _blank() -> Any:

@@ -18,7 +18,7 @@ from types import ModuleType
 from PIL import Image
 from tqdm import tqdm
 
-from epikit import display
+from epikit import display, files
 from epikit.course.exported.combinations import combinations
 from epikit.course.exported.subjects import Values, opened
 from epikit.language import language, say, use
@@ -62,7 +62,7 @@ def draw(names: list[str], folder: Path) -> dict[str, list[Frame]]:
 def save(folder: Path, content: bytes, suffix: str) -> str:
     """Write a file under its own fingerprint, so that no browser's cache can hold an older one."""
     name = hashlib.sha256(content).hexdigest()[:16] + suffix
-    (folder / name).write_bytes(content)
+    files.write(folder / name, content, flush=False)  # Thousands of flushes are slow on a stick.
     return name
 
 

@@ -1,11 +1,14 @@
-"""A sheet's questions on an exported page, with every reply that the package would give."""
+"""A sheet's questions on a page that needs no kernel, with every reply that the package would give.
 
-import re
+`questions.js` shows the replies, and keeps the visitor's answers in her browser.
+"""
+
 from html import escape
 
-from epikit.exercises import Sheet, source
+from epikit.display import note
+from epikit.exercises import Sheet, cells, source
 from epikit.exercises.marking import LETTERS
-from epikit.exercises.sheet import Reply
+from epikit.exercises.replies import Reply
 from epikit.language import say
 
 
@@ -13,12 +16,12 @@ class Questions:
     """The exercises of one lesson."""
 
     def __init__(self, lesson: int) -> None:
-        self._sheet, self._exercises = Sheet(lesson), source.load(lesson).exercises
+        self._lesson = lesson
+        self._sheet, self._exercises = Sheet(lesson, keep=False), source.load(lesson).exercises
 
     def checked_by(self, code: str) -> source.Exercise | None:
         """The exercise that a cell checks, if any."""
-        found = re.search(r'sheet\.check\("(\w+)"', code)
-        return self._exercises[found[1]] if found else None
+        return self._exercises.get(cells.checked_by(code) or "")
 
     def html(self, exercise: source.Exercise) -> str:
         """A button for each letter, if it has options, and one for its hints."""
@@ -30,10 +33,25 @@ class Questions:
         replies += [_reply("hint", self._sheet.hint(exercise.name)) for _ in exercise.hints]
         name = escape(say("Your answer to “{question}”", question=exercise.title))
         return (
-            f'<div class="question" role="group" aria-label="{name}">{"".join(buttons + replies)}'
+            f'<div class="question" role="group" aria-label="{name}" '
+            f'data-exercise="{self._lesson}/{exercise.name}">{"".join(buttons + replies)}'
             '<div class="reply" role="status"></div><div class="hint" role="status"></div></div>'
+        )
+
+    def progress(self) -> str:
+        """The count of right answers, and a button for whoever shares her computer."""
+        tally = escape(say("{right} of {checked} right."))  # The script fills the blanks.
+        kept = say("Your answers are kept in this browser, and nowhere else.")
+        lost = say("This browser is not keeping your answers, so they will go when the page does.")
+        sure = escape(say("Forget your answers to this sheet?"))
+        return (
+            f'<div class="progress"><h2>{escape(say("How far have you come?"))}</h2>'
+            f'<p role="status" data-tally="{tally}"></p><p class="kept">{escape(kept)}</p>'
+            f'<button data-question="{sure}">{escape(say("Forget my answers"))}</button>'
+            f"<template>{note(lost)}</template></div>"
         )
 
 
 def _reply(button: str, reply: Reply) -> str:
-    return f'<template data-for="{button}">{reply._repr_html_()}</template>'
+    status = f'data-status="{escape(reply.status)}"'
+    return f'<template data-for="{button}" {status}>{reply._repr_html_()}</template>'

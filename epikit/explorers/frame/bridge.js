@@ -1,4 +1,41 @@
 // The browser's half of bridge.py.
+
+// The number that somebody means by typing this into a slider, or NaN. In a slider of whole numbers
+// 1,500 and 1.500 and 1 500 are all fifteen hundred. In any other, 1,5 is one and a half.
+function meant(typed, isWhole, most) {
+  const text = typed.replace(/\s/g, "").replace("−", "-");
+  if (/^-?[1-9]\d{0,2}([,.])\d{3}(\1\d{3})*$/.test(text)) {
+    const grouped = Number(text.replace(/[,.]/g, ""));
+    if (isWhole || Math.abs(grouped) <= most) return grouped;
+  }
+  if (/^-?\d{1,3}(,\d{3})+\.\d*$/.test(text)) return Number(text.replaceAll(",", ""));
+  if (/^-?\d{1,3}(\.\d{3})+,\d*$/.test(text)) return Number(text.replaceAll(".", "").replace(",", "."));
+  return text ? Number(text.replace(",", ".")) : NaN;
+}
+
+// ipywidgets reads up to the first comma, so the text is put in its terms just before it looks.
+function readTypedNumbers(box, listen) {
+  let shown;
+  const isReadout = (element) => element.matches(".widget-readout[contenteditable=true]");
+  listen(box, "beforeinput", ({ target }) => isReadout(target) && (shown ??= target.textContent));
+  const rewrite = (event) => {
+    const readout = event.target;
+    if (!isReadout(readout) || (event.type === "keydown" && event.key !== "Enter")) return;
+    if (shown === undefined) {
+      // Nothing was typed. ipywidgets would misread its own 1,200, or round a fitted value.
+      if (event.type === "keydown") event.preventDefault();
+      return event.stopPropagation();
+    }
+    const isWhole = !shown.includes(".");
+    const most = readout.parentElement.querySelector("[role=slider]").getAttribute("aria-valuemax");
+    const number = meant(readout.textContent, isWhole, Number(most));
+    readout.textContent = isWhole ? Math.round(number) : number; // With NaN, the old value comes back.
+    shown = undefined;
+  };
+  listen(box, "keydown", rewrite);
+  listen(box, "focusout", rewrite);
+}
+
 function serve(box, model, signal) {
   const set = (element, name, value) =>
     element && value && element.getAttribute(name) !== value && element.setAttribute(name, value);
@@ -32,6 +69,7 @@ function serve(box, model, signal) {
   listen(box, "pointerdown", (event) => hold(!!event.target.closest(".noUi-target")));
   listen(box, "keydown", (event) => hold(event.repeat && event.target.matches("[role=slider]")));
   for (const type of ["pointerup", "pointercancel", "keyup"]) listen(window, type, () => hold(false));
+  readTypedNumbers(box, listen);
   window.addEventListener("blur", () => hold(false), { signal });
 
   const watcher = new MutationObserver(name);

@@ -14,7 +14,7 @@ from epikit.errors import EpikitError, quietly
 from epikit.explorers.frame.bridge import NAMED, Bridge
 from epikit.explorers.frame.controls import named
 from epikit.explorers.outbreak.examples import EXAMPLES, Example
-from epikit.explorers.outbreak.upload import Upload
+from epikit.explorers.outbreak.upload import FileGone, Upload
 from epikit.inference.cautions.delays import complete_until
 from epikit.language import phrase, say
 from epikit.plots.style import BLUE
@@ -60,7 +60,7 @@ class Chooser:
         period = widgets.VBox([self._dates, self.period]).add_class(NAMED)
         self.widget = widgets.VBox([top, self._asked, self._report, period, Bridge()])
         self._file: bytes | EpikitError | None = None
-        self._content = b""
+        self._name, self._content = "", b""
         self._periods: int | None = None
         self.delays: pd.DataFrame | None = None
         self._cases: pd.Series | None = None
@@ -94,7 +94,7 @@ class Chooser:
             self._arrived(file["name"], bytes(file["content"]))
 
     def _arrived(self, name: str, content: bytes | EpikitError | None) -> None:
-        self._file, self._setting = content, True
+        self._name, self._file, self._setting = name, content, True
         self.source.options = [*_examples(), say("Your file: {name}", name=name)]
         self.source.index = len(EXAMPLES)
         self._setting = False
@@ -103,6 +103,7 @@ class Chooser:
     def _open(self, _change: object = None) -> None:
         if self._setting:
             return
+        self.fetcher.open_file = "" if self.example else self._name
         self._totals: dict[tuple[str, str], float] = {}
         self._answers: dict[str, Any] = {}
         self._known: dict[str, tuple[str, Mapping[str, Any]]] = {}
@@ -114,7 +115,12 @@ class Chooser:
             self._cases = self.delays = None
             if self._file is None:
                 return self._show(display.note(say("Please wait."), say("Reading your file"), BLUE))
-            return self._show(display.note(str(self._file), say(UNREAD)))
+            heading = (
+                say("Your file is needed again")
+                if isinstance(self._file, FileGone)
+                else say(UNREAD)
+            )
+            return self._show(display.note(str(self._file), heading))
         self._read()
 
     def _answer(self, argument: str, value: Any) -> None:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from epikit import display
 from epikit.errors import EpikitError
-from epikit.explorers.frame.panel import Panel, link
+from epikit.explorers.frame.downloads import link
+from epikit.explorers.frame.panel import Panel
 from epikit.explorers.outbreak.chooser import Chooser
 from epikit.explorers.outbreak.views import subject_of
 from epikit.language import language, say

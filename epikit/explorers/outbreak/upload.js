@@ -1,4 +1,6 @@
 // The browser's half of upload.py. It takes over the clicks of the upload button beside it.
+const OPEN_FILE = "epikit-open-file";
+
 export default {
   render({ model, el }) {
     el.style.display = "none";
@@ -25,8 +27,21 @@ export default {
         input.click();
       }
     };
+    // Only the name is remembered, and only by this tab. A case file may hold patients' data.
+    const remember = () => sessionStorage.setItem(OPEN_FILE, model.get("open_file"));
+    try {
+      const before = sessionStorage.getItem(OPEN_FILE);
+      if (before && !model.get("open_file")) model.send({ lost: before });
+      model.on("change:open_file", remember);
+    } catch {
+      // The browser's storage is switched off.
+    }
     model.on("msg:custom", sendPiece);
     window.addEventListener("click", choose, { capture: true, signal: stop.signal });
-    return () => (model.off("msg:custom", sendPiece), stop.abort());
+    return () => {
+      model.off("msg:custom", sendPiece);
+      model.off("change:open_file", remember);
+      stop.abort();
+    };
   },
 };

@@ -7,12 +7,14 @@ import re
 from datetime import date, datetime, timedelta
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from simulated import drawn, wave
 
 import epikit as ek
 from epikit.data.reader import limits
+from epikit.explorers.frame.downloads import WORKBOOK
 from epikit.explorers.outbreak import chooser
 
 WAVE = [round(80 * np.exp(-(((day - 20) / 9) ** 2))) for day in range(36)]
@@ -72,6 +74,11 @@ def test_an_upload_redraws_every_panel_and_can_be_downloaded(page):
     for panel, old in zip(page.panels, before, strict=True):
         assert download(panel, "image/png") == panel.picture != old
         assert download(panel, "text/csv") == panel.csv
+        workbook = pd.read_excel(io.BytesIO(download(panel, WORKBOOK)), engine="openpyxl")
+        dates = list(workbook.select_dtypes("datetime"))
+        assert dates or panel is not page.curve
+        csv = pd.read_csv(io.BytesIO(panel.csv), parse_dates=dates)
+        pd.testing.assert_frame_equal(workbook, csv, check_dtype=False)
     assert pd.read_csv(io.BytesIO(page.curve.csv))["new_cases"].tolist() == WAVE
 
 
@@ -199,6 +206,8 @@ def test_a_name_stays_text(page, name, cell):
         assert "<b>x" not in markup(panel.widget) + markup(page.widget)
         if panel.finding:
             assert set(pd.read_csv(io.BytesIO(panel.csv))["series"]) == {cell}
+            first = openpyxl.load_workbook(io.BytesIO(download(panel, WORKBOOK))).active["A2"]
+            assert (first.value, first.data_type) == (name, "s")
     title = page.curve.canvas.axes[0].get_title("left")
     assert title.startswith(name.replace("$", r"\$"))
 
