@@ -1,4 +1,4 @@
-"""A student's answers, kept in her course folder. `docs/architecture.md` gives the format.
+"""A student's answers, kept in her course folder. `docs/your-work.md` gives the format.
 
 Each answer has a file of its own, so two open sheets cannot undo each other's writes.
 """

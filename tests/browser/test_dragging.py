@@ -129,7 +129,7 @@ def test_a_typed_number_is_read_as_it_was_meant(page, site):
     first = open_lesson(page, site)
     beds = page.get_by_role("textbox", name="Hospital beds")
     slider = page.get_by_role("slider", name="Hospital beds")
-    beds.click()
+    beds.press("Enter")
     beds.blur()
     expect(beds).to_have_text("1,200")
     meant = {

@@ -159,11 +159,11 @@ def test_a_question_is_marked_and_gives_hints(page, site):
     page.reload()
     expect(question).to_contain_text("Right. The brake")
     expect(question.get_by_role("button", pressed=True)).to_have_text("a")
-    expect(page.locator(".progress")).to_contain_text("1 of 6 right.")
+    expect(page.locator(".score")).to_contain_text("1 of 6 right.")
     page.once("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Forget my answers").click()
     page.reload()
-    expect(page.locator(".progress")).to_contain_text("0 of 6 right.")
+    expect(page.locator(".score")).to_contain_text("0 of 6 right.")
 
     calculation = (
         page.get_by_role("group").filter(has=page.locator("[data-for=hint] ~ template")).last

@@ -105,12 +105,12 @@ def test_a_visitor_is_told_of_a_restart_and_her_browser_keeps_her_answers(page, 
     expect(page.locator(".epikit-explorer img[alt]").first).to_be_visible()
     expect(notice).to_be_hidden()
     expect(question).to_contain_text("Right.")
-    expect(page.locator(".progress")).to_contain_text("1 of 6 right.")
+    expect(page.locator(".score")).to_contain_text("1 of 6 right.")
 
     with browser.new_context() as another_visitor:
         hers = another_visitor.new_page()
         hers.goto(page.url, wait_until="commit")
-        expect(hers.locator(".progress")).to_contain_text("0 of 6 right.")
+        expect(hers.locator(".score")).to_contain_text("0 of 6 right.")
 
 
 def test_reloading_leaves_no_kernel_behind_and_a_dead_kernel_is_reported(page, serve):

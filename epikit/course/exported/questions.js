@@ -35,7 +35,7 @@
     }
     const all = withOptions();
     const right = all.filter((each) => each.dataset.status === "right");
-    const count = document.querySelector(".progress [data-tally]");
+    const count = document.querySelector(".score [data-tally]");
     count.textContent = count.dataset.tally
       .replace("{right}", right.length)
       .replace("{checked}", all.length);
@@ -49,8 +49,8 @@
   const choose = (box, letter) => {
     show(box, letter);
     if (!keep(box, letter)) {
-      box.querySelector(".reply").append(document.querySelector(".progress template").content.cloneNode(true));
-      document.querySelector(".progress .kept").hidden = true;
+      box.querySelector(".reply").append(document.querySelector(".score template").content.cloneNode(true));
+      document.querySelector(".score .kept").hidden = true;
     }
   };
 
@@ -67,7 +67,7 @@
   };
 
   addEventListener("click", ({ target }) => {
-    if (target.matches(".progress button")) {
+    if (target.matches(".score button")) {
       if (confirm(target.dataset.question)) withOptions().forEach(forget);
     } else if (target.matches(".question button")) {
       const box = target.closest(".question");

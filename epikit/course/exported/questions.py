@@ -45,7 +45,7 @@ class Questions:
         lost = say("This browser is not keeping your answers, so they will go when the page does.")
         sure = escape(say("Forget your answers to this sheet?"))
         return (
-            f'<div class="progress"><h2>{escape(say("How far have you come?"))}</h2>'
+            f'<div class="score"><h2>{escape(say("How far have you come?"))}</h2>'
             f'<p role="status" data-tally="{tally}"></p><p class="kept">{escape(kept)}</p>'
             f'<button data-question="{sure}">{escape(say("Forget my answers"))}</button>'
             f"<template>{note(lost)}</template></div>"

@@ -18,12 +18,12 @@ function readTypedNumbers(box, listen) {
   let shown;
   const isReadout = (element) => element.matches(".widget-readout[contenteditable=true]");
   listen(box, "beforeinput", ({ target }) => isReadout(target) && (shown ??= target.textContent));
-  const rewrite = (event) => {
+  listen(box, "keydown", (event) => {
     const readout = event.target;
-    if (!isReadout(readout) || (event.type === "keydown" && event.key !== "Enter")) return;
+    if (!isReadout(readout) || event.key !== "Enter") return;
     if (shown === undefined) {
-      // Nothing was typed. ipywidgets would misread its own 1,200, or round a fitted value.
-      if (event.type === "keydown") event.preventDefault();
+      // Nothing was typed, and ipywidgets would misread its own 1,200.
+      event.preventDefault();
       return event.stopPropagation();
     }
     const isWhole = !shown.includes(".");
@@ -31,9 +31,13 @@ function readTypedNumbers(box, listen) {
     const number = meant(readout.textContent, isWhole, Number(most));
     readout.textContent = isWhole ? Math.round(number) : number; // With NaN, the old value comes back.
     shown = undefined;
-  };
-  listen(box, "keydown", rewrite);
-  listen(box, "focusout", rewrite);
+  });
+  // It ignores a number that is typed and left, which would then stand beside another's picture.
+  listen(box, "focusout", ({ target }) => {
+    if (isReadout(target) && shown !== undefined) {
+      target.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", keyCode: 13, bubbles: true, cancelable: true }));
+    }
+  });
 }
 
 function serve(box, model, signal) {
