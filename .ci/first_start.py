@@ -5,15 +5,19 @@ usage: python first_start.py PYTHON.EXE
 
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from queue import Queue
+from urllib.parse import urlparse
 
+import psutil
 from playwright.sync_api import Page, expect, sync_playwright
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -48,10 +52,33 @@ def started(*arguments: str) -> Iterator[str]:
 
     threading.Thread(target=listen, daemon=True).start()
     try:
-        yield addresses.get(timeout=LONGEST_INSTALL) or sys.exit("The course did not start.")
+        address = addresses.get(timeout=LONGEST_INSTALL) or sys.exit("The course did not start.")
+        wait_for(port)
+        yield address
     finally:
         subprocess.run(["wineserver", "--kill"])
         server.wait()
+
+
+def wait_for(port: int) -> None:
+    """Jupyter prints its address just before it listens."""
+    for _ in range(PATIENCE // 100):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+
+
+def press_ctrl_c(address: str) -> None:
+    """Interrupt every program that was given this address's port, and see them all stop."""
+    time.sleep(3)  # Let it fall asleep.
+    option = f"--port={urlparse(address).port}"
+    programs = [p for p in psutil.process_iter(["cmdline"]) if option in (p.info["cmdline"] or [])]
+    assert programs
+    for program in programs:
+        program.send_signal(signal.SIGINT)
+    _, running = psutil.wait_procs(programs, timeout=PATIENCE / 1000)
+    assert not running, "Ctrl-C did not stop the course."
 
 
 def run_all(page: Page) -> None:
@@ -90,3 +117,6 @@ with sync_playwright() as playwright:
     with started("present") as address:
         page.goto(f"{address}voila/render/notebooks/00_start_here.ipynb")
         move_the_slider(page)
+        page.goto("about:blank")
+    with started("present") as address:  # With no visitor, only its timer lets it notice Ctrl-C.
+        press_ctrl_c(address)

@@ -51,6 +51,11 @@ def page(browser, request):
     assert outside == []
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 class Servers:
     """Call it to start `epikit ...`, and get the address that the command prints."""
 
@@ -73,7 +78,8 @@ class Servers:
                 command, stdout=file, stderr=file, env=environment, cwd=self.home
             )
         for _ in range(PATIENCE // 100):
-            if found := re.search(r"http://localhost:\d+/\S*", log.read_text("utf-8", "replace")):
+            found = re.search(r"http://localhost:\d+/\S*", log.read_text("utf-8", "replace"))
+            if found and is_listening(port):  # Jupyter prints its address a moment too soon.
                 self.processes[found[0]] = server
                 return found[0]
             if server.poll() is not None:
