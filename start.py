@@ -55,21 +55,21 @@ MESSAGES = {
     ),
     "installing": (
         "Installing the course into .venv. This takes a few minutes, once.",
-        "Se está instalando el curso en .venv. Tarda unos minutos, y solo ocurre una vez.",
+        "Se está instalando el curso en .venv. Tarda unos minutos, pero solo la primera vez.",
     ),
     "no wheels": (
         "The course cannot be installed with this Python: a library that it needs has no "
         "ready-made version (a wheel) for it. Get a 64-bit Python 3.13 from python.org, and start "
         "the course with that. If this folder has a folder named .venv, delete it first.",
-        "El curso no se puede instalar con este Python, porque una de sus bibliotecas no tiene "
-        "una versión ya compilada (wheel) para él. Descargue Python 3.13 de 64 bits de python.org "
-        "e inicie el curso con él. Si aquí hay una carpeta llamada .venv, bórrela antes.",
+        "El curso no se puede instalar con este Python, porque una de las bibliotecas del curso "
+        "no viene ya compilada (como wheel) para esta versión. Descargue Python 3.13 de 64 bits de "
+        "python.org e inicie el curso con él. Si aquí hay una carpeta .venv, bórrela antes.",
     ),
     "other wheels": (
         "The folder named wheels lacks a library for this system and this Python. Use the Python "
         "that it was made for, or remove it and start again with a network.",
         "A la carpeta wheels le falta una biblioteca para este sistema y este Python. Use el "
-        "Python para el que se preparó, o quite esa carpeta y vuelva a empezar con conexión.",
+        "Python para el que se preparó, o quite esa carpeta e inicie el curso con Internet.",
     ),
     "no network": (
         "The libraries could not be downloaded. The first start needs a network: check the "
@@ -79,7 +79,7 @@ MESSAGES = {
     ),
     "failed": (
         "The installation failed. See docs/troubleshooting.md, and run this again.",
-        "La instalación falló. Consulte docs/troubleshooting.md y vuelva a intentarlo.",
+        "La instalación falló. Consulte docs/troubleshooting.md (en inglés) y vuelva a intentarlo.",
     ),
 }
 

@@ -1,12 +1,12 @@
 """A student's answers, kept in her course folder. `docs/your-work.md` gives the format.
 
-Each answer has a file of its own, so two open sheets cannot undo each other's writes.
+Each exercise has a file of its own, so two open sheets cannot undo each other's writes.
 """
 
 import itertools
 import json
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 from IPython.core.getipython import get_ipython
@@ -24,27 +24,31 @@ FIRST_LESSON = "notebooks/00_start_here.ipynb"  # A folder of the first release 
 
 @dataclass(frozen=True)
 class Answer:
-    """What she answered, as text, with its result. `code` is the cell in which she typed it."""
+    """What she answered, as text, with its result.
+
+    `code` is the cell in which she typed it, and `notebook` that cell's file within her folder.
+    """
 
     answer: str
     status: str
     reply: str
     code: str = ""
+    notebook: str = ""
 
 
 class Answers:
-    """The latest answer to each exercise of a lesson. Without a folder, they are only in memory."""
+    """Her answers to the exercises of a lesson. Without a folder, they are only in memory."""
 
     def __init__(self, lesson: int, folder: Path | None) -> None:
         self.folder = folder / ANSWERS / str(lesson) if folder else None
         self._unwritten: dict[str, Answer] = {}
 
     def get(self, name: str) -> Answer | None:
-        """The answer to an exercise, if there is one that can be read."""
+        """The latest answer to an exercise, if there is one that can be read."""
         if name in self._unwritten or self.folder is None:
             return self._unwritten.get(name)
         try:
-            return _read(self.folder / f"{name}.json")
+            return _read(self.folder / f"{name}.json")[-1]
         except (OSError, ValueError):
             return None
 
@@ -64,31 +68,43 @@ class Answers:
                     raise
 
 
-def _read(path: Path) -> Answer:
-    """Raise EpikitError for a later version's file, and ValueError for a damaged one."""
+def _read(path: Path) -> list[Answer]:
+    """The answers in a file, the latest last.
+
+    Raise EpikitError for a later version's file, and ValueError for a damaged one.
+    """
     match json.loads(path.read_bytes()):
         case {"version": int(version)} if version > VERSION:
-            raise EpikitError("A later version of the course has kept an answer here.")
-        case {
-            "answer": str(answer),
-            "status": str(status),
-            "reply": str(reply),
-            "code": str(code),
-        } if status in (RIGHT, WRONG):
-            return Answer(answer, status, reply, code)
+            raise EpikitError("A later version of the course has kept an answer to this exercise.")
+        case {"answers": [_, *_] as entries} if all(map(_is_an_answer, entries)):
+            return [Answer(**entry) for entry in entries]
     raise ValueError(path)
 
 
+def _is_an_answer(entry: object) -> bool:
+    return (
+        isinstance(entry, dict)
+        and entry.keys() == {field.name for field in fields(Answer)}
+        and all(isinstance(value, str) for value in entry.values())
+        and entry["status"] in (RIGHT, WRONG)
+    )
+
+
 def _write(path: Path, answer: Answer) -> None:
+    earlier = []
     try:
-        if path.exists() and _read(path) == answer:
-            return
+        earlier = _read(path)
+    except FileNotFoundError:
+        pass
     except EpikitError:
         raise
     except ValueError:  # What is left of a damaged file may still mean something to her.
         names = (path.with_suffix(f".damaged-{n}") for n in itertools.count(1))
         path.rename(next(name for name in names if not name.exists()))
-    files.write(path, json.dumps({"version": VERSION, **asdict(answer)}, indent=1).encode())
+    answers = [*(each for each in earlier if each != answer), answer]
+    if answers != earlier:
+        content = {"version": VERSION, "answers": [asdict(each) for each in answers]}
+        files.write(path, json.dumps(content, indent=1).encode())
 
 
 def folder_of(notebook: Path) -> Path | None:
@@ -99,25 +115,30 @@ def folder_of(notebook: Path) -> Path | None:
     return None if _has_solutions_title(notebook) else folder
 
 
+def running_notebook() -> Path | None:
+    """The notebook whose code is running now, if the program that runs it has said."""
+    shell = get_ipython()
+    if shell and "__vsc_ipynb_file__" in shell.user_ns:  # VS Code may run it from any folder.
+        return Path(shell.user_ns["__vsc_ipynb_file__"])
+    # A program that a notebook starts, such as the tests, inherits this name but not its folder.
+    notebook, here = Path(os.environ.get("JPY_SESSION_NAME", "")), Path.cwd()
+    if notebook.suffix == ".ipynb" and notebook.parent.is_dir() and notebook.parent.samefile(here):
+        return here / notebook.name
+    return None
+
+
 def running_folder() -> Path | None:
     """The course folder for the code that is running now, if that code is a student's own sheet.
 
     Released solutions make the very calls that a sheet makes, so only their place and their title
     tell them apart.
     """
-    if (
-        "VOILA_REQUEST_URL" in os.environ
-    ):  # A visitor's answers are not those of the folder's owner.
+    if "VOILA_REQUEST_URL" in os.environ:  # A visitor's answers are not the host's.
         return None
-    shell = get_ipython()
-    if shell and "__vsc_ipynb_file__" in shell.user_ns:  # VS Code may run it from any folder.
-        return folder_of(Path(shell.user_ns["__vsc_ipynb_file__"]))
-    here, notebook = Path.cwd(), Path(os.environ.get("JPY_SESSION_NAME", ""))
-    # A program that a notebook starts, such as the tests, inherits that name but not its folder.
-    if notebook.is_file() and notebook.parent.samefile(here):
-        return folder_of(here / notebook.name)
-    folder = _course_folder(here)
-    return folder if folder and here == folder / "exercises" else None
+    if notebook := running_notebook():
+        return folder_of(notebook)
+    folder = _course_folder(Path.cwd())
+    return folder if folder and Path.cwd() == folder / "exercises" else None
 
 
 def _course_folder(inside: Path) -> Path | None:

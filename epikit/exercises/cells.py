@@ -12,8 +12,11 @@ from collections.abc import Iterable
 from IPython.core.getipython import get_ipython
 
 CHECK = re.compile(r"""\.check\(\s*["'](?P<name>\w+)["']""")
-ASSIGNMENT = re.compile(r"^answer *=(?!=) *(?P<value>[^#\n]*?) *(?=#|$)", re.MULTILINE)
+ASSIGNMENT = re.compile(r"^[Aa]nswer *=(?!=) *(?P<value>[^#\n]*?) *(?=#|$)", re.MULTILINE)
 LETTER_IN_CHECK = re.compile(CHECK.pattern + r", *(?P<value>[A-Ha-h]) *\)")
+DOTS_LEFT_IN = re.compile(r"^\.\.\. *(?=\S)|(?<=\S) *\.\.\.$")
+# Python can read these, but not as they are meant: 1.15; 4.92, and 2/0,5, which divides by zero.
+MISREAD = re.compile(r"^[-\d., ]+;[-\d.,; ]*\d$|/ *0,\d")
 
 
 def checked_by(code: str) -> str | None:
@@ -29,6 +32,18 @@ def running_cell(name: str) -> str:
         return ""
     code = shell.history_manager.input_hist_raw[-1]
     return code.strip() if checked_by(code) == name else ""
+
+
+def has_anothers_answer(name: str) -> bool:
+    """Whether the running cell passes on an `answer` that was last set for another exercise."""
+    shell = get_ipython()
+    if shell is None or shell.history_manager is None:
+        return False
+    if not re.search(r", *answer *\)", running_cell(name)):
+        return False
+    history = reversed(shell.history_manager.input_hist_parsed)
+    setter = next((code for code in history if "answer" in _assigned(code)), "")
+    return checked_by(setter) not in (name, None)
 
 
 def forgive_slips(with_options: Iterable[str]) -> None:
@@ -57,30 +72,40 @@ class _Mender:
 
 def mended(code: str, has_options: bool, text_variables: Iterable[str] = ()) -> str:
     """The cell, with an answer that Python cannot read made readable. Working code is unchanged."""
-    found = ASSIGNMENT.search(code) or LETTER_IN_CHECK.search(code)
-    if found is None:
-        return code
-    value = found["value"]
-    if not _is_python(code):
-        value = value.replace("...", "").strip() or "..."  # She may have left the three dots in.
-    if has_options:
-        word = value.strip("()")
-        is_variable = word in text_variables or re.search(rf"\b{re.escape(word)} *=", code)
-        needs_quotes = word.isidentifier() and not is_variable and word != "None"
-    else:
-        needs_quotes = False
-    # A formula with a slip in it is better served by Python's own message.
-    if not _is_python(code) and not _is_python(value) and (has_options or "(" not in value):
-        needs_quotes = True
-    start, end = found.span("value")
-    result = code[:start] + (repr(value) if needs_quotes else value) + code[end:]
-    return result if _is_python(result) else code
+    result = code
+    if not _parsed(result):
+        result = re.sub(r"^ +(?=answer *=)", "", result)
+        result = re.sub(r"\breturn \.\.\. *(?=[\w(])", "return ", result)
+    if found := ASSIGNMENT.search(result) or LETTER_IN_CHECK.search(result):
+        before, after = result[: found.start("value")], result[found.end("value") :]
+        value = DOTS_LEFT_IN.sub("", found["value"]) or "..."
+        whole = before + value + after
+        if has_options:
+            known = {*text_variables, *_assigned(whole), "None"}
+            needs_quotes = not _parsed(whole) or _is_bare_words(value, known)
+        else:  # A formula with a slip in it is better served by Python's own message.
+            needs_quotes = bool(MISREAD.search(value)) or (not _parsed(whole) and "(" not in value)
+        result = before + repr(value) + after if needs_quotes else whole
+    return result if _parsed(result) else code
 
 
-def _is_python(code: str) -> bool:
+def _is_bare_words(value: str, variables: set[str]) -> bool:
+    """Whether it is like c, (C), [a] or a, b: words with no quotes, of which none is a variable."""
+    words = set(re.findall(r"[^\W\d]\w*", value))
+    is_code = re.search(r"""["'.]|\w[(\[]""", value)
+    return bool(words) and not is_code and not words & variables
+
+
+def _assigned(code: str) -> set[str]:
+    """The variables that a cell sets."""
+    tree = _parsed(code)
+    names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)] if tree else []
+    return {node.id for node in names if isinstance(node.ctx, ast.Store)}
+
+
+def _parsed(code: str) -> ast.Module | None:
     try:
         with warnings.catch_warnings(action="ignore"):  # Running the cell will give them.
-            ast.parse(code)
+            return ast.parse(code)
     except (SyntaxError, ValueError):
-        return False
-    return True
+        return None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from epikit.language import phrase, say
 
 BLANK, RIGHT, WRONG = phrase("not attempted"), phrase("right"), phrase("not yet")
 LETTERS = "abcdefgh"
-AROUND_A_LETTER = " ().\"'“”‘’«»"
+AROUND_A_LETTER = " ()[].;\"'“”‘’«»"
 LONGEST_TEXT = (
     500  # characters of an answer that are kept. The cell that computed it is kept whole.
 )
@@ -29,10 +28,11 @@ def mark(source: Source, exercise: Exercise, answer: Any) -> Verdict:
     if exercise.kind == "function":
         return _mark_function(source, exercise, answer)
     given, right = _numbers(answer), _numbers(source.run(exercise.solution)["answer"])
-    if right is not None and _has_a_comma_within_a_number(answer, right.size):
+    if right is not None and _may_have_split_a_number(answer, given, right.size):
         return WRONG, say(
-            "Python takes a comma to separate one number from the next. Write decimals with a "
-            "point, as in 0.123, and large numbers with no comma, as in 12345."
+            "Python takes a comma to separate one number from the next, and so finds more numbers "
+            "here than the question asks for. Write decimals with a point, as in 0.123, and large "
+            "numbers with no comma or space, as in 12345."
         )
     if given is None or right is None:
         return WRONG, say("The answer should be numbers only, with a point for decimals.")
@@ -56,13 +56,11 @@ def as_text(exercise: Exercise, answer: Any) -> str:
     return ", ".join(f"{each:.10g}" for each in numbers[:LONGEST_TEXT])[:LONGEST_TEXT]
 
 
-def _has_a_comma_within_a_number(answer: Any, wanted: int) -> bool:
+def _may_have_split_a_number(answer: Any, given: np.ndarray | None, wanted: int) -> bool:
     """Python makes 0,83 into the pair 0 and 83. It does so with -0,83 too, so we cannot guess."""
-    if isinstance(answer, str):
-        return bool(re.search(r"\d,\d", answer))
-    if isinstance(answer, tuple | list) and len(answer) > wanted:
-        return any(isinstance(one, int) and isinstance(two, int) for one, two in pairwise(answer))
-    return False
+    if isinstance(answer, str) and re.search(r"\d,\d", answer):
+        return True
+    return isinstance(answer, str | tuple | list) and given is not None and given.size > wanted
 
 
 def _letter(answer: Any) -> str:
@@ -143,6 +141,8 @@ def _numbers(answer: Any) -> np.ndarray | None:
             answer = answer.strip().replace("\N{MINUS SIGN}", "-")
             if answer.endswith("%"):
                 answer = float(answer.strip(" %")) / 100
+            elif not _blank(answer):  # Several numbers may be parted by semicolons or spaces.
+                answer = [float(each) for each in re.split(r"[;\s]+", answer.strip("[]; "))]
         return None if _blank(answer) else np.ravel(np.asarray(answer, dtype=float))
     except (TypeError, ValueError, OverflowError):
         return None
@@ -169,6 +169,11 @@ def _describe(given: np.ndarray | None, right: np.ndarray | None, tolerance: flo
     if _close(given, 100 * right, tolerance) or _close(100 * given, right, tolerance):
         return say(
             "That is out by a factor of 100. Check whether a share or a percentage is wanted."
+        )
+    if _close(1000 * given, right, tolerance):
+        return say(
+            "That is a thousand times too small. Check the unit, and remember that a point marks "
+            "decimals, never thousands."
         )
     if _close(given, right, 3 * tolerance):
         return say("That is close, but a slightly wrong method comes close too. Check each step.")

@@ -45,12 +45,12 @@ class Reply:
 
 def recalled(last: Answer) -> Reply:
     """An earlier answer, with what she was told and what she had typed."""
-    parts = [last.reply]
     if last.answer:
-        parts.insert(0, say("Your last answer was “{answer}”.", answer=last.answer))
-    message = " ".join(parts)
+        message = f"{say('Your last answer was “{answer}”.', answer=last.answer)} {last.reply}"
+    else:
+        message = f"{say('This is the result of your last attempt.')} {last.reply}"
     if last.code:
-        message += f"\n\n{say('This is the cell as you wrote it:')}\n{last.code}"
+        message += f"\n\n{say('This is what you wrote last time:')}\n{last.code}"
     return Reply(BLANK, message, _earlier_status=last.status)
 
 

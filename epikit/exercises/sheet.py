@@ -9,8 +9,8 @@ import ipywidgets as widgets
 
 from epikit.errors import EpikitError, check_choice, check_whole
 from epikit.exercises import cells, replies, source
-from epikit.exercises.answers import Answer, Answers, running_folder
-from epikit.exercises.marking import BLANK, LETTERS, as_text, mark
+from epikit.exercises.answers import Answer, Answers, running_folder, running_notebook
+from epikit.exercises.marking import BLANK, LETTERS, RIGHT, WRONG, Verdict, as_text, mark
 from epikit.exercises.replies import Reply
 from epikit.language import phrase, say
 
@@ -26,7 +26,11 @@ class Sheet:
         self._source = source.load(lesson)
         editions, exercises = self._source.editions, self._source.exercises
         self._names = list(editions[check_whole("edition", edition, 1, len(editions)) - 1])
-        self._answers = Answers(lesson, running_folder() if keep else None)
+        self._folder = running_folder() if keep else None
+        self._answers = Answers(lesson, self._folder)
+        self._notebook = ""  # its place in her folder, if that is known
+        if self._folder and (notebook := running_notebook()):
+            self._notebook = notebook.relative_to(self._folder).as_posix()
         self._keep = keep
         self._hints_given: Counter[str] = Counter()
         self._progress_box: widgets.HTML | None = None
@@ -39,15 +43,22 @@ class Sheet:
             return Reply(
                 phrase("open problem"), say("No program can mark this. Use its marking guide.")
             )
+        if cells.has_anothers_answer(exercise.name):
+            return Reply(
+                BLANK,
+                say(
+                    "Nothing was marked, because this cell does not set answer. Begin your line "
+                    "with “answer =”, in small letters."
+                ),
+            )
         status, message = mark(self._source, exercise, answer)
-        if status != BLANK:
-            code = "" if exercise.options else cells.running_cell(exercise.name)
-            return self._record(exercise, Answer(as_text(exercise, answer), status, message, code))
-        if last := self._answers.get(exercise.name):
-            reply = replies.recalled(last)
-        else:
-            reply = Reply(BLANK, say("Choose a letter.") if exercise.options else message)
-        return replace(reply, _widget=self._buttons(exercise, reply)) if exercise.options else reply
+        code = cells.running_cell(exercise.name)
+        if status == BLANK:
+            return self._blank(exercise, message, code)
+        if status == WRONG and (other := self._right_elsewhere(exercise)):
+            caution = say("Your right answer in {notebook} still counts.", notebook=other)
+            return Reply(status, message, _cautions=(caution,))
+        return self._record(exercise, answer, (status, message), "" if exercise.options else code)
 
     def hint(self, name: str | int) -> Reply:
         """The next hint. Call it again for another."""
@@ -69,6 +80,7 @@ class Sheet:
         return replace(self._update_progress(), _widget=self._progress_box)
 
     def _find(self, name: str | int) -> source.Exercise:
+        name = getattr(name, "__name__", name)  # Without quotes, a function's name is the function.
         if isinstance(name, str) and name.isdecimal():
             name = int(name)
         if isinstance(name, str):
@@ -76,12 +88,31 @@ class Sheet:
         number = check_whole("The exercise's number", name, 1, len(self._names))
         return self._source.exercises[self._names[number - 1]]
 
-    def _record(self, exercise: source.Exercise, answer: Answer) -> Reply:
-        reply = Reply(answer.status, answer.reply)
+    def _blank(self, exercise: source.Exercise, advice: str, code: str) -> Reply:
+        reply = Reply(BLANK, say("Choose a letter.") if exercise.options else advice)
+        # A function that lacks its return is blank too, but she needs the advice about that.
+        has_been_written = exercise.kind == "function" and code and "..." not in code
+        if not has_been_written and (last := self._answers.get(exercise.name)):
+            reply = replies.recalled(last)
+        return replace(reply, _widget=self._buttons(exercise, reply)) if exercise.options else reply
+
+    def _right_elsewhere(self, exercise: source.Exercise) -> str | None:
+        """Another copy in which she got it right. Running an older copy must not undo that."""
+        last = self._answers.get(exercise.name)
+        if not self._folder or not last or last.status != RIGHT:
+            return None
+        is_another = self._notebook and last.notebook not in ("", self._notebook)
+        return last.notebook if is_another and (self._folder / last.notebook).exists() else None
+
+    def _record(
+        self, exercise: source.Exercise, answer: Any, verdict: Verdict, code: str = ""
+    ) -> Reply:
+        reply = Reply(*verdict)
         if exercise.name not in self._names:  # It is from another edition.
             self._names.append(exercise.name)
         try:
-            self._answers.put(exercise.name, answer)
+            kept = Answer(as_text(exercise, answer), *verdict, code, self._notebook)
+            self._answers.put(exercise.name, kept)
         except (OSError, EpikitError) as error:
             caution = say(
                 "This answer could not be saved, and will be forgotten when the notebook is run "
@@ -98,7 +129,7 @@ class Sheet:
         )
         if self._progress_box is not None:
             shown = reply
-            if self._answers.folder is None:
+            if self._folder is None:
                 caution = say(
                     "These answers are not being kept, since this notebook is not one of your "
                     "sheets. Work on the copy in the exercises folder of my-course."
@@ -117,7 +148,8 @@ class Sheet:
                 button.button_style = "primary" if last and last.answer == letter else ""
 
         def choose(letter: str, _button: object) -> None:
-            result.value = self.check(exercise.name, letter)._repr_html_()
+            verdict = mark(self._source, exercise, letter)
+            result.value = self._record(exercise, letter, verdict)._repr_html_()
             show_chosen()
 
         def give_hint(_button: object) -> None:

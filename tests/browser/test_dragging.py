@@ -146,6 +146,10 @@ def test_a_typed_number_is_read_as_it_was_meant(page, site):
         beds.blur()
         expect(slider).to_have_attribute("aria-valuenow", re.compile(rf"^{value}(\.0)?$"))
         expect(beds).to_have_text(f"{value:,}")
+    vaccinated = page.get_by_role("textbox", name="Vaccinated beforehand")
+    vaccinated.fill("60%")
+    vaccinated.press("Enter")
+    expect(vaccinated).to_have_text("60")
     for typed, r0 in {"1,5": 1.5, "2,500": 2.5}.items():
         first.get_by_role("textbox").first.fill(typed)
         first.get_by_role("textbox").first.blur()

@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from nbformat.v4 import new_output
+from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 import epikit as ek
 from epikit.course import contents
@@ -130,6 +130,51 @@ def test_vs_code_is_asked_which_notebook_runs(folder, monkeypatch, notebook, fil
     assert len(kept(folder)) == files
 
 
+def test_an_older_copy_does_not_undo_a_right_answer_but_she_can_change_it(folder, monkeypatch):
+    def open_copy(place):
+        monkeypatch.setenv("JPY_SESSION_NAME", str(folder / place))
+        return Sheet(2, edition=2)
+
+    shutil.copy(folder / SHEET, folder / "exercises/new.ipynb")
+    new, old = open_copy("exercises/new.ipynb"), open_copy(SHEET)
+    new.check("imperfect_vaccine", 0.83)
+    reply = old.check("imperfect_vaccine", 0.5)
+    assert reply.status == "not yet" and "exercises/new.ipynb still counts" in repr(reply)
+    assert tally(old) == "1 of 15 right."
+    for answer in (0.5, 0.6, 0.5):
+        new.check("imperfect_vaccine", answer)
+    assert tally(old) == "0 of 15 right."
+    attempts = json.loads(kept(folder)["imperfect_vaccine.json"])["answers"]
+    assert [each["answer"] for each in attempts] == ["0.83", "0.6", "0.5"]
+
+
+def test_a_sheet_that_she_moved_and_renamed_still_keeps_her_answers(folder, monkeypatch):
+    (folder / "week 2").mkdir()
+    monkeypatch.chdir(folder / "week 2")
+    monkeypatch.setenv("JPY_SESSION_NAME", str(folder / "week 2/its old name.ipynb"))
+    Sheet(2).check("which_model", "c")
+    assert list(kept(folder)) == ["which_model.json"]
+
+
+def test_a_reply_is_never_that_of_another_answer(folder):
+    rmse = 'def rmse(a, b):\n    {}\nsheet.check("rmse", rmse)'
+    sources = [
+        "import epikit as ek\nsheet = ek.exercises.Sheet(1)",
+        'answer = 3.09\nsheet.check("doubling_time", answer)',
+        'Answer = 58.3\nsheet.check("busiest_day", answer)',
+        "answer = 58.3",
+        'sheet.check("busiest_day", answer)',
+        *map(rmse.format, ["return ... ((a - b) ** 2) ** 0.5", "a - b", "return ..."]),
+        "sheet.hint(rmse)",
+    ]
+    notebook = new_notebook(cells=list(map(new_code_cell, sources)))
+    NotebookClient(notebook, resources={"metadata": {"path": folder / "exercises"}}).execute()
+    shown = [cell.outputs[-1].data["text/plain"] for cell in notebook.cells if cell.outputs]
+    starts = ["Right.", "Not attempted. Nothing was marked", "Right.", "Not yet."]
+    starts += ["Not attempted. The function returns", "Not yet. This is the result of", "Hint 1"]
+    assert [text[: len(start)] for text, start in zip(shown, starts, strict=True)] == starts
+
+
 def test_an_export_and_a_visitor_change_nothing(folder, monkeypatch):
     Questions(2).html(source.load(2).exercises["which_model"])
     monkeypatch.setenv("VOILA_REQUEST_URL", "http://localhost/")
@@ -149,7 +194,7 @@ def test_a_full_disk_is_reported_and_the_last_answer_stays(folder, disk):
     assert tally(Sheet(2, edition=2)) == "2 of 15 right."
 
 
-@pytest.mark.parametrize("damage", [b"", b"[1]", b'{"version": 1, "status": 3}', b"\xff\xfe{"])
+@pytest.mark.parametrize("damage", [b"", b"[1]", b'{"version": 1, "answers": [3]}', b"\xff\xfe{"])
 def test_a_damaged_answer_costs_no_other_and_is_set_aside(folder, damage):
     for name, letter in {"which_model": "c", "vaccine_needed": "b"}.items():
         Sheet(2, edition=2).check(name, letter)
@@ -162,7 +207,8 @@ def test_a_damaged_answer_costs_no_other_and_is_set_aside(folder, damage):
 
 def test_version_1_is_read_and_a_later_version_is_left_alone(folder):
     (folder / ANSWERS / "2").mkdir(parents=True)
-    first = {"version": 1, "answer": "<c>", "status": "right", "reply": "Why.", "code": ""}
+    answer = {"answer": "<c>", "status": "right", "reply": "Why.", "code": "", "notebook": ""}
+    first = {"version": 1, "answers": [answer]}
     (folder / ANSWERS / "2/which_model.json").write_text(json.dumps(first))
     (folder / ANSWERS / "2/vaccine_needed.json").write_text('{"version": 2}')
     before, sheet = kept(folder), Sheet(2, edition=2)
@@ -196,7 +242,7 @@ def test_a_spanish_sheet_has_its_own_answers_in_an_english_server(folder, monkey
     ek.set_language("en")
     notebook = nbformat.read(folder / "es" / SHEET, 4)
     show_answers(notebook, folder / "es" / SHEET)
-    assert "Su última respuesta fue «c»." in next(iter(replies(notebook).values()))
+    assert "Su última respuesta fue “c”." in next(iter(replies(notebook).values()))
     assert kept(folder) == {} and contents.subfolder() == ""
 
 
@@ -237,6 +283,15 @@ def test_a_beginners_slips_get_replies_and_the_solutions_change_nothing(folder):
         ("...c", True, "c"),
         ('..."c"', True, "c"),
         ("mine", True, "b"),
+        ("a, b", True, "a, b"),
+        ("[a]", True, "[a]"),
+        ("best", True, "a"),
+        ("chr(97)", True, "a"),
+        ("65.7%...", False, "65.7%"),
+        ("....657", False, 0.657),
+        ("1.15; 4.92", False, "1.15; 4.92"),
+        ("0,693/0,224", False, "0,693/0,224"),
+        ("1/2,1/4", False, (0.5, 0.25)),
         ("", True, ...),
         ("...", True, ...),
         ("", False, ...),
@@ -250,7 +305,10 @@ def test_a_beginners_slips_get_replies_and_the_solutions_change_nothing(folder):
 )
 def test_a_cell_is_mended_only_where_python_would_stop(typed, has_options, meant):
     variables = {"c": 3, "mine": "b"}
-    exec(mended(f"answer = {typed}\ngiven = answer", has_options, ["mine"]), variables)
+    exec(
+        mended(f"best, gap = 'a', 1\nanswer = {typed}\ngiven = answer", has_options, ["mine"]),
+        variables,
+    )
     assert variables["given"] == meant
 
 
@@ -259,10 +317,15 @@ def test_a_slip_in_a_formula_is_left_to_python():
         assert mended(code, has_options=False) == code
 
 
-@pytest.mark.parametrize("answer", [(0, 83), [0, 83], "0,83", "83,3%", (1, 500)])
+@pytest.mark.parametrize("answer", [(0, 83), [0, 83], "0,83", "83,3%", (1, 237.9), "1 238"])
 def test_a_decimal_comma_is_named_as_the_mistake(answer):
     reply = Sheet(2).check("imperfect_vaccine", answer)
     assert reply.status == "not yet" and "Write decimals with a point" in reply.message
+
+
+def test_numbers_may_be_parted_as_in_spanish_but_a_point_is_no_thousand():
+    assert Sheet(3).check("gamma_scale", "1.15; 4.92").status == "right"
+    assert "never thousands" in Sheet(1).check("havana_size", 1.238).message
 
 
 @pytest.mark.parametrize("place", [p for p in contents.notebooks() if "exercises/0" in p])

@@ -28,7 +28,9 @@ function readTypedNumbers(box, listen) {
     }
     const isWhole = !shown.includes(".");
     const most = readout.parentElement.querySelector("[role=slider]").getAttribute("aria-valuemax");
-    const number = meant(readout.textContent, isWhole, Number(most));
+    const isPercent = readout.getAttribute("aria-label")?.includes("%");
+    const typed = isPercent ? readout.textContent.replace("%", "") : readout.textContent;
+    const number = meant(typed, isWhole, Number(most));
     readout.textContent = isWhole ? Math.round(number) : number; // With NaN, the old value comes back.
     shown = undefined;
   });

@@ -60,7 +60,7 @@ class Panel(Explorer):
         links = [
             say("Download the picture"),
             say("Download the table as CSV"),
-            say("Download it for Excel"),
+            say("Download the table for Excel"),
         ]
         if at_rest:  # The files would be several times the size of a frame.
             workbook = downloads.as_workbook(self.finding.table, self._region)
