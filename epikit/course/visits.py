@@ -18,9 +18,8 @@ from epikit.language import say
 
 SCRIPT = Template(Path(__file__).with_name("visit.html").read_text("utf-8"))
 ROUTE = "epikit/visits/"
-VOILAS_TURN = (
-    2  # seconds. Voilà may be stopping the kernel too, and two stops at once are an error.
-)
+# Voilà may be stopping the kernel too, and two stops at once are an error.
+VOILAS_TURN = 2  # seconds
 
 
 class Visit:

@@ -1,6 +1,6 @@
 """A student's answers, kept in her course folder. `docs/your-work.md` gives the format.
 
-Each exercise has a file of its own, so two open sheets cannot undo each other's writes.
+Each exercise has a file of its own, so a write can never harm the answers to another.
 """
 
 import itertools
